@@ -1,0 +1,35 @@
+"""The harness. Each command of `truegap` is a function here; see docs/python.md.
+
+Names load on first use, so that `truegap --help` starts without Numba, pandas or Matplotlib.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .benching import Report, bench, report
+    from .catalogue import listing as list
+    from .gating.checking import check
+    from .gating.verdict import Verdict
+    from .references import Contradiction
+    from .solving import Result, solve
+
+__all__ = ["Contradiction", "Report", "Result", "Verdict", "bench", "check", "list", "report", "solve"]
+
+_HOMES = {
+    "Contradiction": "references",
+    "Report": "benching",
+    "Result": "solving",
+    "Verdict": "gating.verdict",
+    "bench": "benching",
+    "check": "gating.checking",
+    "list": "catalogue",
+    "report": "benching",
+    "solve": "solving",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), "listing" if name == "list" else name)

@@ -1,0 +1,63 @@
+"""The built-in problems and suites. This is the only place where the harness names a problem."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from ..models import InputError, Problem
+from ..models.errors import unknown
+from .loading import load, parameters
+
+SUITE_FOLDER = Path(__file__).parent / "suites"
+
+
+def _solvers(problem: str, exact: str, **others: str | None) -> dict[str, str]:
+    """The usual solvers at their usual places. `others` adds to them or, with None, takes one away."""
+    places = {
+        "milp": f"models.{problem}.milp:solve",
+        "exact": f"{exact}.{problem}.exact:solve",
+        "ga": f"ga.{problem}.published:solve",
+        "memetic": f"ga.{problem}.memetic:solve",
+        "local-search": f"ga.{problem}.baselines:local_search",
+        "random": f"ga.{problem}.baselines:random_search",
+    } | {name.replace("_", "-"): place for name, place in others.items()}
+    return {name: f"truegap.{place}" for name, place in places.items() if place}
+
+
+# An exact method that starts from a heuristic's solution is entered through `ga`.
+_PROBLEMS = {
+    "pmedian": _solvers("pmedian", exact="ga"),
+}
+
+
+def find_problem(name: "str | Problem[Any]", folder: Path = Path()) -> Problem[Any]:
+    """A built-in problem, or the user's own as "file.py:NAME" or "module:NAME"."""
+    if isinstance(name, Problem):
+        return name
+    if ":" in name:
+        problem = load(name, folder)
+        if not isinstance(problem, Problem):
+            raise InputError(f"'{name}' is not a truegap.models.Problem; name one that is")
+        return problem
+    if name not in _PROBLEMS:
+        raise unknown("problem", name, _PROBLEMS)
+    return dataclasses.replace(load(f"truegap.models.{name}.problem:PROBLEM"), solvers=_PROBLEMS[name])
+
+
+def built_in_suites() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SUITE_FOLDER.glob("*.toml"))}
+
+
+def listing() -> dict[str, Any]:
+    """The built-in problems, each with its options and its solvers' settings, and the built-in suites' titles."""
+    from .suite import load_suite
+
+    problems = {}
+    for name in _PROBLEMS:
+        problem = find_problem(name)
+        problems[name] = {
+            "options": parameters(problem.read, skip=1),
+            "generator": parameters(problem.generate, skip=0) if problem.generate else {},
+            "solvers": {solver: parameters(load(place), skip=3) for solver, place in _PROBLEMS[name].items()},
+        }
+    return {"problems": problems, "suites": {name: load_suite(name).spec.title for name in built_in_suites()}}

@@ -1,0 +1,178 @@
+"""The command line: a thin shell over the functions of `truegap.compare`, each imported only when it is used."""
+
+import io
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from .benching import Report
+    from .solving import Result
+
+app = typer.Typer(
+    help="How far is a heuristic from the true optimum?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Data = Annotated[Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA].", metavar="DIR")]
+Jobs = Annotated[int, Option(help="Runs at a time, each in its own process.", metavar="N")]
+_JSON_FIELDS = ("problem", "solver", "status", "objective", "bound", "seconds", "stop_reason", "seed", "solution")
+
+
+@app.command()
+def bench(
+    suites: Annotated[list[str] | None, Argument(help="Built-in names or TOML files [default: quick].")] = None,
+    out: Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")] = Path("reports"),
+    data: Data = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Run suites and write their reports."""
+    from .benching import bench
+
+    _announce(bench(*suites or [], out=out, data=data, jobs=jobs, progress=True))
+
+
+@app.command()
+def check(
+    suite: Annotated[str, Argument(help="A built-in name or a TOML file.")], data: Data = None, jobs: Jobs = 1
+) -> None:
+    """Run a suite, and exit with 1 if it fails its gate."""
+    from .gating.checking import check
+
+    verdict = check(suite, data=data, jobs=jobs, progress=True)
+    print(verdict)
+    raise typer.Exit(0 if verdict else 1)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def solve(
+    words: Annotated[list[str], Argument(metavar="PROBLEM INPUT [--OPTION VALUE]...", show_default=False)],
+    solver: Annotated[str, Option(help="A solver's name, or file.py:function.", metavar="NAME")] = "memetic",
+    seed: Annotated[int, Option(metavar="N")] = 0,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
+    iterations: Annotated[
+        int | None, Option(help="A budget that gives one result on any machine.", metavar="N")
+    ] = None,
+    target: Annotated[float | None, Option(help="Stop at this objective.", metavar="VALUE")] = None,
+    settings: Annotated[list[str] | None, Option("--set", help="A solver's setting.", metavar="NAME=VALUE")] = None,
+    backend: Annotated[str | None, Option(help="For milp: cbc (the default) or highs.", metavar="NAME")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
+    data: Data = None,
+) -> None:
+    """Solve one instance.
+
+    INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
+    --rounding floor or --columns id=Town, belong to the problem: `truegap list` shows them.
+    """
+    from ..models import clock
+    from .arguments import parse_settings, parse_words
+    from .solving import solve
+
+    clock.on_first_compilation(lambda: print(clock.COMPILING, file=sys.stderr))
+    problem, source, options = parse_words(words)
+    result = solve(
+        problem,
+        source,
+        solver=solver,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        target=target,
+        settings=parse_settings(settings or []),
+        backend=backend,
+        plot=plot,
+        data=data,
+        **options,
+    )
+    if as_json:
+        print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS}))
+        if result.solution is None:
+            print(*result.notes, sep="\n", file=sys.stderr)
+    else:
+        _print_result(result)
+    raise typer.Exit(1 if result.solution is None else 0)
+
+
+@app.command()
+def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder that bench wrote.")]) -> None:
+    """Write a report again from its stored runs."""
+    from .benching import report
+
+    _announce(report(folder))
+
+
+@app.command("list")
+def list_all() -> None:
+    """Show the problems, their options and solvers, and the built-in suites."""
+    from .catalogue import listing
+
+    known = listing()
+    for name, problem in known["problems"].items():
+        print(name)
+        print("  options:", *(_flag(option) for option in problem["options"]))
+        print("  options of generated:SEED:", *(_flag(option) for option in problem["generator"] if option != "seed"))
+        for solver, settings in problem["solvers"].items():
+            defaults = (f"{setting}={'auto' if value is None else value}" for setting, value in settings.items())
+            print(f"  {solver:14}{' '.join(defaults)}".rstrip())
+    print("suites")
+    for name, title in known["suites"].items():
+        print(f"  {name:14}{title}")
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _announce(reports: "list[Report]") -> None:
+    for written in reports:
+        print(f"{written.finding}\nReport: {written.path}")
+
+
+def _print_result(result: "Result") -> None:
+    from .reporting.wording import percent, seconds
+
+    lines: dict[str, Any] = {"status": result.status}
+    if result.objective is not None:
+        lines["objective"] = f"{result.objective:.12g}"
+    if result.bound is not None and result.status != "optimal":
+        lines["bound"] = f"{result.bound:.12g}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")
+    lines["solver"] = (
+        f"{result.solver}, seed {result.seed}, {seconds(result.seconds)}, stop reason: {result.stop_reason}"
+    )
+    for name, value in (lines | (result.solution or {})).items():
+        print(f"{name}: {_words(value)}")
+    for note in result.notes:
+        print(note)
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_words(item)}" for name, item in value.items())
+    if isinstance(value, list):
+        return ("; " if value and isinstance(value[0], list) else ", ").join(map(_words, value))
+    return str(value)
+
+
+def main() -> None:
+    """Exit codes: 0 done; 1 a gate failed, no solution was found or an optimum was contradicted; 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="truegap")
+    except Exception as error:
+        from ..models import InputError
+        from .references import Contradiction
+
+        if not isinstance(error, InputError | Contradiction | MemoryError):
+            raise
+        message = "out of memory; use a smaller instance" if isinstance(error, MemoryError) else error
+        print(f"truegap: {message}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, Contradiction) else 2)

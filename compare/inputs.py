@@ -1,0 +1,49 @@
+"""Turn an INPUT and its options into an instance."""
+
+import os
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..models import InputError, Problem
+from ..models.files.text import is_path
+from .loading import bind
+
+DataFolder = str | PathLike[str] | None
+
+
+def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None) -> Any:
+    """`source` is a path, "data:FILE" for public data, "generated:SEED", "builtin:NAME", or an object in memory."""
+    if isinstance(source, problem.instance_type):
+        if options:
+            raise InputError(f"the input is already an instance, so '{next(iter(options))}' cannot apply; drop it")
+        return source
+    if isinstance(source, str) and (generated := re.fullmatch(r"generated(?::(\d+))?", source)):
+        if problem.generate is None:
+            raise InputError(f"the problem {problem.name} has no generator; give a file")
+        return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
+    keywords = bind(problem.read, options, 1, "options")
+    if isinstance(source, str) and source.startswith("data:"):
+        source = public_file(source.removeprefix("data:"), data)
+    try:
+        return problem.read(source, **keywords)
+    except InputError as error:
+        if is_path(source) and Path(source).name not in str(error):
+            raise InputError(f"{source}: {error}") from None
+        raise
+
+
+def relative_to(folder: Path, source: Any) -> Any:
+    """Resolve a path in a suite against the suite's folder. Anything else stays as it is."""
+    if not is_path(source) or re.match(r"generated$|(generated|data|builtin):", str(source)):
+        return source
+    return str(folder / str(source).replace("\\", "/"))
+
+
+def public_file(name: str, data: DataFolder) -> Path:
+    folder = data or os.environ.get("TRUEGAP_DATA")
+    if not folder:
+        raise InputError(f"the public file {name} is needed; name the folder that holds it with --data or TRUEGAP_DATA")
+    return Path(folder, name)

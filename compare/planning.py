@@ -1,0 +1,169 @@
+"""Expand a suite into its instances, and those into jobs."""
+
+import hashlib
+import itertools
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..models import InputError, Problem
+from ..models.errors import unknown
+from ..models.files.text import is_path
+from ..models.problem import fingerprint
+from .catalogue import find_problem
+from .inputs import DataFolder, make_instance, relative_to
+from .records import Case, Limits
+from .references import published
+from .running.attempt import Task
+from .running.pool import Job
+from .running.solver import Solver, find_solver, function_digest
+from .suite import Effort, InstancesSpec, SolverSpec, Suite
+
+_DEFAULT_SEEDS = 10
+_DEFAULT_DEADLINE = 600.0
+_MOST_IN_A_RANGE = 100_000
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance with all that is needed to run solvers on it."""
+
+    case: Case
+    problem: Problem[Any]
+    instance: Any
+    source: Any
+    options: dict[str, Any]
+    spec: InstancesSpec
+    solvers: list[tuple[SolverSpec, Solver]]
+    proof: Job | None
+
+
+def deadline_for(time_limit: float | None) -> float | None:
+    """A solver gets some grace to notice its time limit and hand in what it has."""
+    return None if time_limit is None else 1.25 * time_limit + 5
+
+
+def expand(suite: Suite, data: DataFolder) -> list[Entry]:
+    """Read every instance and check every solver, so that bad input is found before anything runs."""
+    entries: list[Entry] = []
+    for number, spec in enumerate(suite.spec.instances, 1):
+        try:
+            entries += _entries(suite, spec, data)
+        except InputError as error:
+            raise InputError(f"{suite.where}, instances {number}: {error}") from None
+    used = {id(spec) for entry in entries for spec, _ in entry.solvers}
+    for spec in suite.spec.solvers:
+        if id(spec) not in used:
+            raise InputError(f"{suite.where}: the solver '{spec.name}' runs on no instance; check its problems")
+    seen: Counter[tuple[str, str]] = Counter()
+    for index, entry in enumerate(entries):
+        seen[entry.case.group, entry.case.label] += 1
+        if (count := seen[entry.case.group, entry.case.label]) > 1:
+            case = replace(entry.case, name=f"{entry.case.name} ({count})", label=f"{entry.case.label} ({count})")
+            entries[index] = replace(entry, case=case)
+    return entries
+
+
+def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[Entry]:
+    problem = find_problem(spec.problem, suite.folder)
+    solvers = _solvers(suite, spec, problem)
+    reference = spec.reference or suite.spec.reference
+    exact = find_solver(problem, "exact", {}, suite.folder) if reference.prove and "exact" in problem.solvers else None
+    choices = {name: value if isinstance(value, list) else [value] for name, value in (spec.model_extra or {}).items()}
+    varied = [name for name, value in (spec.model_extra or {}).items() if isinstance(value, list)]
+    sources = _sources(spec.input)
+    if not sources or not all(choices.values()):
+        raise InputError("an empty list gives no instances; fill it in")
+    for source, values in itertools.product(sources, itertools.product(*choices.values())):
+        options = dict(zip(choices, values, strict=True))
+        source = relative_to(suite.folder, source)
+        instance = make_instance(problem, source, options, data)
+        digest = fingerprint(problem.name, instance)
+        proof = None
+        if exact:
+            task = Task(exact, 0, Limits(reference.time_limit), problem.sense, deadline_for(reference.time_limit))
+            proof = Job(_key(problem, digest, task), problem, instance, task)
+        name = _name(source) if spec.name is None else spec.name + (f" {_name(source)}" if len(sources) > 1 else "")
+        case = Case(
+            label=" ".join([name, *(f"{option}={options[option]}" for option in varied)]),
+            name=name,
+            group=spec.group or problem.name,
+            problem=problem.name,
+            sense=problem.sense,
+            fingerprint=digest,
+            facts={option: options[option] for option in varied} | problem.facts(instance),
+            details=spec.details,
+            published=published(digest),
+            proof_key=proof.key if proof else None,
+        )
+        yield Entry(case, problem, instance, source, options, spec, solvers, proof)
+
+
+def _sources(given: Any) -> list[Any]:
+    """One input or a list of them, with ranges such as pmed{1..40}.txt written out."""
+    if isinstance(given, list) and all(map(is_path, given)):
+        return [source for item in given for source in _sources(item)]
+    span = re.search(r"\{(\d+)\.\.(\d+)\}", given) if isinstance(given, str) else None
+    if not span:
+        return [given]
+    if int(span[2]) - int(span[1]) >= _MOST_IN_A_RANGE:
+        raise InputError(f"{span[0]} makes more than {_MOST_IN_A_RANGE:,} instances; narrow it")
+    return [str(given).replace(span[0], str(number)) for number in range(int(span[1]), int(span[2]) + 1)]
+
+
+def _name(source: Any) -> str:
+    if not is_path(source):
+        return "instance"
+    return (
+        str(source).replace(":", "-") if str(source).startswith("generated") else Path(str(source).split(":")[-1]).stem
+    )
+
+
+def _solvers(suite: Suite, spec: InstancesSpec, problem: Problem[Any]) -> list[tuple[SolverSpec, Solver]]:
+    fitting = [solver for solver in suite.spec.solvers if solver.problems is None or problem.name in solver.problems]
+    names = [solver.name for solver in fitting]
+    for name in spec.solvers or ():
+        if name not in names:
+            raise unknown("solver", name, names)
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"two solvers are called '{name}'; rename one, and say which it runs with solver = ...")
+    chosen = [solver for solver in fitting if spec.solvers is None or solver.name in spec.solvers]
+    if not chosen:
+        raise InputError(f"no solver runs on {problem.name}; add one")
+    return [
+        (one, find_solver(problem, one.python or one.solver or one.name, one.settings, suite.folder)) for one in chosen
+    ]
+
+
+def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, reference: float | None) -> list[Job]:
+    """One job for each seed. Seeds count from 0, so that none can be picked after the fact."""
+    levels: list[Effort] = [spec, entry.spec, suite.spec]
+
+    def setting(name: str) -> Any:
+        return next((getattr(level, name) for level in levels if getattr(level, name) is not None), None)
+
+    budget = next((level for level in levels if level.time_limit or level.iterations), suite.spec)
+    limits = Limits(budget.time_limit, budget.iterations, reference if setting("stop_at_reference") else None)
+    deadline = setting("deadline") or deadline_for(limits.time_limit) or _DEFAULT_DEADLINE
+    tasks = (
+        Task(solver, seed, limits, entry.case.sense, deadline) for seed in range(setting("seeds") or _DEFAULT_SEEDS)
+    )
+    return [
+        Job(_key(entry.problem, entry.case.fingerprint, task), entry.problem, entry.instance, task) for task in tasks
+    ]
+
+
+_scorer_digest = cache(function_digest)
+
+
+def _key(problem: Problem[Any], instance_digest: str, task: Task) -> str:
+    """Changes with anything that could change the run: instance, code, settings, seed or budget."""
+    code = [_scorer_digest(problem.score), task.solver.code_digest]
+    parts = [instance_digest, code, task.solver.settings, task.seed, vars(task.limits), task.deadline]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:32]

@@ -1,0 +1,1 @@
+"""From results to a document of blocks, and from that to files."""

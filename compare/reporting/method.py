@@ -1,0 +1,44 @@
+"""The method section: what a reader needs to repeat the runs."""
+
+from typing import Any
+
+from ..results import Results
+from .blocks import Block, Bullets, Code, Heading, Table
+from .wording import series
+
+
+def method(results: Results) -> list[Block]:
+    sources = sorted({case.published["source"] for case in results.cases if case.published})
+    machines = sorted({run.machine for run in results.stored.values()})
+    notes = [
+        "Error is the shortfall from the reference over its absolute value; at a reference of 0 it is the difference. "
+        "Every objective comes from the problem's own scorer. The hit rate is the share of all runs, failed ones "
+        "included, that reach the reference.",
+        "Time is the mean of a run on one thread, with the solver's preprocessing but without reading or compiling.",
+        *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
+        *(f"Run on {machine}." for machine in machines),
+        "Every run is listed in runs.csv.",
+    ]
+    return [Heading("Method"), Code(results.manifest.command), _budgets(results), Bullets(notes)]
+
+
+def _budgets(results: Results) -> Table:
+    groups: dict[tuple[str, str, str, str], list[str]] = {}
+    for _, runs in results.runs.groupby(["group", "solver", "case"], sort=False):
+        run = results.stored[runs["key"].iloc[0]]
+        settings = ", ".join(f"{name}={value}" for name, value in run.settings.items() if value is not None)
+        seeds = f"0 to {runs['seed'].max()}" if len(runs) > 1 else "0"
+        described = groups.setdefault((runs["solver"].iloc[0], seeds, _budget(run.limits), settings or "-"), [])
+        described.append(runs["group"].iloc[0])
+    rows = [
+        dict(zip(("Solver", "Seeds", "Budget", "Settings"), row, strict=True))
+        | ({"Instances": ", ".join(dict.fromkeys(names))} if len(results.groups) > 1 else {})
+        for row, names in groups.items()
+    ]
+    return Table.of("budgets", rows)
+
+
+def _budget(limits: dict[str, Any]) -> str:
+    parts = [f"{limits['time_limit']:g} s"] if "time_limit" in limits else []
+    parts += [f"{limits['iterations']:,} iterations"] if "iterations" in limits else []
+    return (series(parts) if parts else "its own default") + (", stopping at the reference" * ("target" in limits))

@@ -1,0 +1,89 @@
+"""The error tables."""
+
+import math
+from typing import Any
+
+from ..records import Case
+from ..results import Results, percent_errors
+from .blocks import Table
+from .wording import number, percent, seconds, share
+
+
+def overview(results: Results) -> Table:
+    """One row for each group of instances and solver."""
+    rows = []
+    for _, runs in results.runs.groupby(["group", "solver"], sort=False):
+        errors = percent_errors(runs)
+        row = {"Instances": runs["group"].iloc[0]} if len(results.groups) > 1 else {}
+        row |= {
+            "Solver": runs["solver"].iloc[0],
+            "Runs": len(runs),
+            "Mean error": percent(errors.mean()),
+            "Worst error": percent(errors.max()),
+            "Hit rate": share(float(runs["hit"].to_numpy().mean())),
+            "Time": seconds(float(runs["seconds"].to_numpy().mean())),
+        }
+        rows.append(row | ({"Failed": runs["failed"].sum()} if results.runs["failed"].to_numpy().any() else {}))
+    return Table.of("overview", rows)
+
+
+def identities(cases: list[Case]) -> list[dict[str, str]]:
+    """The columns that tell these cases apart, and no others."""
+    facts = list(dict.fromkeys(fact for case in cases for fact in case.facts))
+    varying = [fact for fact in facts if len({str(case.facts.get(fact)) for case in cases}) > 1]
+    named = len({case.name for case in cases}) > 1 or not varying
+    return [
+        ({"Instance": case.name} if named else {}) | {fact: str(case.facts.get(fact, "-")) for fact in varying}
+        for case in cases
+    ]
+
+
+def error_table(results: Results, group: str, solver: str) -> Table:
+    """The routing study's table, extended by the mean error, the hit rate and times."""
+    summary = results.summary_of(group, solver).to_dict("records")
+    references = [results.references[line["case"]] for line in summary]
+    all_proven = all(reference.kind == "proven" for reference in references)
+    heading = "Optimal" if all(reference.optimal for reference in references) else "Reference"
+    rows = []
+    for line, reference, row in zip(
+        summary, references, identities([results.cases[line["case"]] for line in summary]), strict=True
+    ):
+        row[heading] = number(reference.value)
+        row |= {} if all_proven else {"Basis": reference.kind}
+        row |= {"Best": number(line["best"]), "Worst": number(line["worst"])}
+        row |= {f"{figure.title()} error": error_cell(line, figure) for figure in ("best", "worst", "mean")}
+        row |= {"Hit rate": share(line["hit_rate"]), "Time": seconds(line["seconds"])}
+        if any(other.proof_seconds is not None for other in references):
+            row["Exact time"] = seconds(reference.proof_seconds)
+        if any(other["failed"] for other in summary):
+            row["Failed"] = f"{line['failed']} of {line['runs']}"
+        rows.append(row)
+    return Table.of(f"{group}-{solver}", rows)
+
+
+def error_cell(line: dict[str, Any], figure: str) -> str:
+    """Against an unproven reference, a range from the best known value to the best bound."""
+    error, to_bound = line[f"{figure}_error"], line[f"{figure}_error_to_bound"]
+    if math.isnan(error):
+        return "-" if math.isnan(line["best"]) or math.isnan(line["reference"]) else "beats the reference"
+    if line["reference"] == 0:
+        return f"+{number(error)}"
+    if line["reference_kind"] != "best known":
+        return percent(error)
+    return f"{percent(error)} or more" if math.isnan(to_bound) else f"{percent(error)} to {percent(to_bound)}"
+
+
+def failures(results: Results) -> Table:
+    """Failed runs, with those of one solver, instance and cause on one row."""
+    failed: Any = results.runs[results.runs["failed"]]
+    rows = [
+        {"Solver": solver, "Instance": instance, "Seeds": _seeds(list(runs["seed"])), "Status": status, "Cause": note}
+        for (solver, instance, status, note), runs in failed.groupby(
+            ["solver", "instance", "status", "note"], sort=False
+        )
+    ]
+    return Table.of("failures", rows)
+
+
+def _seeds(seeds: list[int]) -> str:
+    return ", ".join(map(str, seeds[:6])) + (f" and {len(seeds) - 6} more" if len(seeds) > 6 else "")

@@ -1,0 +1,41 @@
+"""Numbers and lists as a report prints them."""
+
+import math
+from collections.abc import Iterable
+
+
+def number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    return f"{value:.0f}" if float(value).is_integer() else f"{value:.9g}" if abs(value) < 1e7 else f"{value:.2f}"
+
+
+def percent(value: float | None) -> str:
+    """Only an exact hit prints as 0.00%."""
+    if value is None or math.isnan(value):
+        return "-"
+    if 0 < abs(value) < 0.005:
+        return f"{value:.4f}%" if abs(value) >= 0.00005 else "<0.0001%"
+    return f"{value:.2f}%"
+
+
+def share(value: float) -> str:
+    """Only none and all print as 0% and 100%."""
+    return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{100 * value:.0f}%"
+
+
+def seconds(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "never"
+    return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:.3g} s" if value < 999 else f"{value:,.0f} s"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def series(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

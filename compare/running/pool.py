@@ -1,0 +1,64 @@
+"""Spread jobs over worker processes on this machine."""
+
+import queue
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ...models import Problem
+from ..records import Run
+from .attempt import Task, judge
+from .worker import Worker
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    problem: Problem[Any]
+    instance: Any
+    task: Task
+
+
+class LocalPool:
+    """One thread tends each worker. Jobs start in order, so a worker seldom needs a new instance."""
+
+    def __init__(self, size: int, on_compile: Callable[[], None]) -> None:
+        self._workers = [Worker(on_compile) for _ in range(size)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.close()
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
+        """Yield each job's key and run as it finishes."""
+        waiting = deque(jobs)
+        finished: queue.SimpleQueue[tuple[str, Run] | BaseException] = queue.SimpleQueue()
+
+        def tend(worker: Worker) -> None:
+            while True:
+                try:
+                    job = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    made = worker.attempt(job.task, job.instance)
+                    finished.put((job.key, judge(job.problem, job.instance, job.task, made)))
+                except BaseException as error:
+                    finished.put(error)
+                    return
+
+        for worker in self._workers:
+            threading.Thread(target=tend, args=(worker,), daemon=True).start()
+        try:
+            for _ in jobs:
+                result = finished.get()
+                if isinstance(result, BaseException):
+                    raise result
+                yield result
+        finally:
+            waiting.clear()

@@ -1,0 +1,167 @@
+"""A process that runs one solver at a time, so that a crash or a hang costs only its own run."""
+
+import contextlib
+import math
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any, Self
+
+import cloudpickle
+import psutil
+
+from ...models import InputError
+from .attempt import Attempt, Task, failed
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1"
+)
+_LOADING_SECONDS = 120
+_COMPILING_SECONDS = 900
+
+
+class Worker:
+    """Starts its process when first needed, and again after a crash."""
+
+    def __init__(self, on_compile: Callable[[], None] = lambda: None) -> None:
+        self._on_compile = on_compile
+        self._child: _Child | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the process and all that it started. May be called from another thread, in the middle of a run."""
+        self._closed = True
+        self._discard()
+
+    def _discard(self) -> None:
+        with self._lock:
+            child, self._child = self._child, None
+        if child:
+            child.end()
+
+    def attempt(self, task: Task, instance: Any) -> Attempt:
+        """Raises `InputError` if the solver cannot be found or its settings do not fit it."""
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the worker is closed")
+            child = self._child = self._child or _Child()
+        packed_instance = None if child.instance is instance else cloudpickle.dumps(instance, protocol=5)
+        child.instance = instance
+        child.send((cloudpickle.dumps(task), packed_instance))
+        made = self._wait(child, task.deadline or math.inf)
+        if made.failure in ("crashed", "timed_out"):
+            self._discard()
+        return made
+
+    def _wait(self, child: "_Child", deadline: float) -> Attempt:
+        """Follow the child's messages. Loading and compiling have limits of their own, and do not count."""
+        used, started, running = 0.0, False, False
+        while True:
+            patience = deadline - used if running else _COMPILING_SECONDS if started else _LOADING_SECONDS
+            waiting_since = time.perf_counter()
+            kind, content = child.receive(patience)
+            used += time.perf_counter() - waiting_since if running else 0.0
+            if kind == "done":
+                return content
+            if kind == "unusable":
+                raise InputError(content)
+            if kind == "silent":
+                stage = f"at its deadline of {deadline:g} s" if running else "while loading or compiling"
+                return failed("timed_out", f"the solver was ended {stage}", used)
+            if kind == "gone":
+                return failed("crashed", child.last_words(), used)
+            if kind == "compiling":
+                self._on_compile()
+            started |= kind == "started"
+            running = started and kind in ("started", "resumed")
+
+
+class _Child:
+    def __init__(self) -> None:
+        self.instance: Any = None
+        # The child's temporary files go here, so that they are removed even if it is killed.
+        self._folder = Path(tempfile.mkdtemp(prefix="truegap-"))
+        with (self._folder / "output").open("wb") as output:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "truegap.compare.running.child"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=output,
+                env=os.environ | _ONE_THREAD | {"TMPDIR": str(self._folder), "PYTHONHASHSEED": "0"},
+                start_new_session=True,
+            )
+        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+        self.send(sys.path)
+
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                self._replies.put(pickle.load(pipe))
+        self._replies.put(("gone", None))
+
+    def send(self, request: Any) -> None:
+        assert self._process.stdin is not None
+        with contextlib.suppress(OSError, ValueError):  # If the child has died, `receive` says so.
+            pickle.dump(request, self._process.stdin, protocol=5)
+            self._process.stdin.flush()
+
+    def receive(self, seconds: float) -> tuple[str, Any]:
+        try:
+            return self._replies.get(timeout=None if math.isinf(seconds) else max(0.0, seconds))
+        except queue.Empty:
+            return "silent", None
+
+    def last_words(self) -> str:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(5)
+        ending = describe_exit(self._process.returncode)
+        with contextlib.suppress(OSError), (self._folder / "output").open("rb") as output:
+            output.seek(max(0, output.seek(0, os.SEEK_END) - 20_000))
+            lines = output.read().decode(errors="replace").splitlines()
+            fatal = next((index for index, line in enumerate(lines) if line.startswith("Current thread")), None)
+            if fatal is not None and lines[fatal + 1 :]:
+                ending += f" in {lines[fatal + 1].strip()[:200]}"
+        return f"the solver's process {ending}"
+
+    def end(self) -> None:
+        end_descendants(self._process.pid)
+        if hasattr(os, "killpg"):
+            with contextlib.suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            assert self._process.stdin is not None
+            self._process.stdin.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def end_descendants(pid: int) -> None:
+    """Also reaches those that have left the process group."""
+    with contextlib.suppress(psutil.Error):
+        for descendant in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                descendant.kill()
+
+
+def describe_exit(code: int | None) -> str:
+    if code is not None and -code in list(signal.Signals):
+        return f"was killed by {signal.Signals(-code).name}"
+    return f"exited with code {code}"

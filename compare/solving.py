@@ -1,0 +1,132 @@
+"""The `solve` command: one solver on one instance."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ..models import InputError, Problem, Settings
+from ..models.problem import fingerprint
+from .catalogue import find_problem
+from .files import check_writable
+from .inputs import DataFolder, make_instance
+from .planning import deadline_for
+from .records import SOLVED, Case, Limits, Run
+from .references import Contradiction, contradictions, published
+from .running.attempt import Task, attempt, judge
+from .running.solver import find_solver
+from .running.worker import Worker
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`status` is `optimal` only with a proof, else `feasible`, `infeasible` or `no_solution`."""
+
+    problem: str
+    solver: str
+    status: str
+    objective: float | None
+    bound: float | None
+    seconds: float
+    stop_reason: str
+    seed: int
+    solution: dict[str, Any] | None
+    """In the input's own ids."""
+    indices: Any
+    """The same solution as the solver gave it, counting from 0."""
+    notes: list[str]
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may be from the optimum, in percent of the objective."""
+        if self.objective is None or self.bound is None:
+            return None
+        distance = abs(self.objective - self.bound)
+        return 100 * distance / abs(self.objective) if self.objective else math.inf if distance else 0.0
+
+
+class _Arguments(Settings):
+    seed: int = Field(ge=0)
+    time_limit: float | None = Field(gt=0)
+    iterations: int | None = Field(ge=1)
+    target: float | None
+
+
+def solve(
+    problem: "str | Problem[Any]",
+    input: Any,
+    *,
+    solver: str | Callable[..., Any] = "memetic",
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    backend: str | None = None,
+    plot: str | PathLike[str] | None = None,
+    data: DataFolder = None,
+    **options: Any,
+) -> Result:
+    """Solve `input`: a path, a data frame, an array or an instance. `options`, such as `p=5`, go to its reader."""
+    given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
+    found = find_problem(problem)
+    chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
+    if plot is not None:
+        _check_plot(found, Path(plot))
+    instance = make_instance(found, input, options, data)
+    limits = Limits(given.time_limit, given.iterations, given.target)
+    task = Task(chosen, given.seed, limits, found.sense, deadline_for(given.time_limit))
+    # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process that we can end.
+    if chosen.built_in and "backend" not in chosen.settings:
+        made = attempt(chosen.prepare(), instance, task)
+    else:
+        with Worker() as worker:
+            made = worker.attempt(task, instance)
+    run = judge(found, instance, task, made)
+    if run.status == "refused":
+        raise InputError(run.note)
+    name = solver if isinstance(solver, str) else getattr(solver, "__name__", "function")
+    _check_against_literature(found, instance, name, run)
+    if plot is not None and run.status in SOLVED:
+        from .reporting.canvas import save_solution
+
+        save_solution(found, instance, run, Path(plot))
+    return _result(found, instance, name, run)
+
+
+def _check_plot(problem: Problem[Any], file: Path) -> None:
+    if problem.plot is None:
+        raise InputError(f"the problem {problem.name} has no plot; drop --plot")
+    if file.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise InputError(f"{file}: the plot's format is told from its name; end it in .png, .svg, .pdf or .jpg")
+    check_writable(file)
+
+
+def _check_against_literature(problem: Problem[Any], instance: Any, solver: str, run: Run) -> None:
+    digest = fingerprint(problem.name, instance)
+    names = dict.fromkeys(("label", "name", "group", "problem"), problem.name)
+    case = Case(**names, sense=problem.sense, fingerprint=digest, facts={}, details=True, published=published(digest))
+    if found := contradictions(case, None, [(solver, run)]):
+        raise Contradiction("\n".join(found))
+
+
+def _result(problem: Problem[Any], instance: Any, solver: str, run: Run) -> Result:
+    solved = run.status in SOLVED
+    notes = problem.explain(instance, run.solution) if solved and problem.explain else []
+    return Result(
+        problem=problem.name,
+        solver=solver,
+        status=run.status if solved or run.status == "infeasible" else "no_solution",
+        objective=run.objective,
+        bound=run.bound,
+        seconds=run.seconds,
+        stop_reason="invalid" if run.status == "invalid" else run.stop_reason,
+        seed=run.seed,
+        solution=problem.describe(instance, run.solution) if solved else None,
+        indices=run.solution if solved else None,
+        notes=[*notes, run.note] if run.note else notes,
+    )

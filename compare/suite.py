@@ -1,0 +1,119 @@
+"""The suite file: which solvers run on which instances, under which budgets and gates."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from ..models import InputError, Settings
+from ..models.errors import unknown
+from ..models.files.text import read_text
+from .catalogue import built_in_suites
+
+SuiteSource = str | PathLike[str] | Mapping[str, Any]
+
+
+class Gate(Settings):
+    """Thresholds that each instance must meet. Errors are in percent."""
+
+    max_mean_error: float | None = Field(default=None, ge=0)
+    max_worst_error: float | None = Field(default=None, ge=0)
+    min_hit_rate: float | None = Field(default=None, ge=0, le=1)
+
+
+class Effort(Settings):
+    """May be set for the suite, for instances and for a solver; the last of these that sets a value wins."""
+
+    seeds: int | None = Field(default=None, ge=1, le=10**6)
+    time_limit: float | None = Field(default=None, gt=0)
+    iterations: int | None = Field(default=None, ge=1)
+    deadline: float | None = Field(default=None, gt=0)
+    stop_at_reference: bool | None = None
+
+
+class ReferenceSpec(Settings):
+    prove: bool = True
+    time_limit: float = Field(default=120, gt=0)
+
+
+class InstancesSpec(Effort):
+    """Further keys are options of the problem's reader or generator. A list gives one instance for each value."""
+
+    model_config = ConfigDict(extra="allow")
+
+    problem: Any
+    input: Any
+    name: str | None = None
+    group: str | None = None
+    solvers: list[str] | None = None
+    details: bool = True
+    reference: ReferenceSpec | None = None
+
+
+class SolverSpec(Effort):
+    name: str = Field(min_length=1)
+    solver: str | None = None
+    python: Any = None
+    problems: list[str] | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    gate: Gate | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(source is not None for source in (self.solver, self.python)) > 1:
+            raise ValueError("give only one of solver and python")
+        return self
+
+
+class SuiteSpec(Effort):
+    title: str = ""
+    description: str = ""
+    instances: list[InstancesSpec] = Field(min_length=1)
+    solvers: list[SolverSpec] = Field(min_length=1)
+    reference: ReferenceSpec = ReferenceSpec()
+    gate: Gate = Gate()
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    spec: SuiteSpec
+    file: Path | None = None
+    built_in: bool = False
+
+    @property
+    def folder(self) -> Path:
+        """What the suite's paths are relative to."""
+        return self.file.parent if self.file else Path()
+
+    @property
+    def where(self) -> str:
+        """How messages and commands refer to the suite."""
+        return str(self.file) if self.file and not self.built_in else self.name
+
+
+def load_suite(source: SuiteSource) -> Suite:
+    """A built-in suite by name, a TOML file, or the same content as a dictionary with an optional `name`."""
+    if isinstance(source, Mapping):
+        content = dict(source)
+        name = safe_name(str(content.pop("name", "suite")))
+        return Suite(name, SuiteSpec.parse(content, name))
+    built_in = built_in_suites()
+    file = built_in.get(str(source), Path(source))
+    if not file.is_file() and not file.suffix:
+        raise InputError(f"{unknown('suite', str(source), built_in)} Or give the path of a TOML file.")
+    try:
+        content = tomllib.loads(read_text(file))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{file}: {error}; correct the TOML there") from None
+    return Suite(safe_name(file.stem), SuiteSpec.parse(content, str(source)), file, str(source) in built_in)
+
+
+def safe_name(text: str) -> str:
+    """`text` as one harmless component of a path."""
+    return re.sub(r"[^\w.-]+", "-", text).strip(".-")[:80] or "unnamed"

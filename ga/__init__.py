@@ -1,0 +1,1 @@
+"""The heuristics: shared operators, then one folder for each problem."""

@@ -1,0 +1,119 @@
+"""A run's limits, its clock and its trace of new bests."""
+
+import math
+from collections.abc import Iterator
+
+from . import clock
+from .outcome import Sense, shortfall
+
+_BATCH_SECONDS = 0.002
+
+
+class Budget:
+    """Tells a solver when to stop, and records its progress.
+
+        for _ in budget.steps(default=1000):
+            ...
+            budget.report(best_objective)
+
+    A time limit, an iteration count or both may be set; with neither, the solver's own default applies.
+    Reaching `target` ends a run early. The clock starts when the budget is made.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        target: float | None = None,
+        sense: Sense = "min",
+    ) -> None:
+        self.time_limit = time_limit
+        self.iterations = iterations
+        self.target = target
+        self.sense: Sense = sense
+        self.steps_taken = 0
+        self.best: float | None = None
+        self.trace: list[tuple[float, int, float]] = []
+        """Seconds, iterations and objective at each new best."""
+        self.stop_reason: str | None = None
+        self._started = clock.now()
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left, or infinity."""
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def limited(self) -> bool:
+        """Whether the caller set a limit, which then replaces the solver's default."""
+        return self.time_limit is not None or self.iterations is not None
+
+    def report(self, objective: float) -> bool:
+        """Note the objective of a feasible solution. Returns whether it is a new best."""
+        objective = float(objective)
+        if not math.isfinite(objective):
+            return False
+        if self.best is not None and shortfall(objective, self.best, self.sense) >= 0:
+            return False
+        self.best = objective
+        self.trace.append((self.elapsed, self.steps_taken, objective))
+        if self.target is not None and shortfall(objective, self.target, self.sense) <= 0:
+            self.stop("target")
+        return True
+
+    def stop(self, reason: str) -> None:
+        """End the run. The first reason given stands."""
+        self.stop_reason = self.stop_reason or reason
+
+    def out_of_time(self) -> bool:
+        """Whether the time limit has passed. Exact methods ask only this: a target does not end a proof."""
+        if self.remaining > 0:
+            return False
+        self.stop("time_limit")
+        return True
+
+    def exhausted(self) -> bool:
+        """Whether any limit, or the target, has been reached."""
+        if self.iterations is not None and self.steps_taken >= self.iterations:
+            self.stop("iterations")
+        return self.stop_reason is not None or self.out_of_time()
+
+    def steps(self, default: int = 1000) -> Iterator[int]:
+        """Count iterations from 0 until the budget is exhausted, or `default` times if it has no limit."""
+        while self._allowance(default) > 0:
+            self.steps_taken += 1
+            yield self.steps_taken - 1
+
+    def batches(self, default: int) -> Iterator[int]:
+        """Like `steps` for a compiled loop: yields how many iterations it may run before it must look up again.
+
+        The caller adds what it ran to `steps_taken`. Sizes depend on the machine's speed, so for a seed to decide
+        the result, the loop must do the same however it is cut up, and must return at each new best.
+        """
+        size = 1
+        while (allowance := self._allowance(default)) > 0:
+            started, taken = self.elapsed, self.steps_taken
+            yield int(min(size, allowance))
+            if self.elapsed - started > _BATCH_SECONDS:
+                size = max(1, size // 2)
+            elif self.steps_taken - taken >= size:
+                size *= 2
+
+    def part(self, share: float, iterations: int | None = None) -> "Budget":
+        """A separate budget for one stage of a solver, with `share` of the remaining time and no target."""
+        seconds = None if self.time_limit is None else share * self.remaining
+        return Budget(seconds, iterations, sense=self.sense)
+
+    def _allowance(self, default: int) -> float:
+        if self.exhausted():
+            return 0
+        most = self.iterations if self.limited else default
+        if most is None:
+            return math.inf
+        if self.steps_taken >= most:
+            self.stop("iterations")
+        return most - self.steps_taken

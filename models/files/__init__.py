@@ -1,0 +1,1 @@
+"""Readers shared by all problems: text in any common encoding, tables, and TSPLIB."""

@@ -1,0 +1,76 @@
+"""HiGHS through its own interface, for `milp` and for the exact methods that keep a model alive."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, is_whole
+from .answer import Answer
+
+_Status = highspy.HighsModelStatus
+
+
+def new_solver() -> Any:
+    """A silent HiGHS that closes the gap fully. Always one thread: HiGHS fails if the count changes in a process."""
+    solver = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def objective_scale(coefficients: Floats) -> float:
+    """A power of two that lifts an objective clear of the back ends' absolute tolerances of about 1e-6."""
+    sizes = np.abs(coefficients[coefficients != 0])
+    if len(sizes) == 0 or is_whole(sizes):
+        return 1.0
+    scale = min(1e4 / float(np.quantile(sizes, 0.25)), 1e12 / float(sizes.max()))
+    return 2.0 ** max(0, math.floor(math.log2(scale)))
+
+
+def add_columns(solver: Any, costs: Floats, lower: Any = 0.0, upper: Any = 1.0) -> None:
+    """Append continuous columns with no coefficients yet."""
+    count, none = len(costs), np.zeros(0, dtype=np.int32)
+    bounds = (np.broadcast_to(bound, count).astype(np.float64) for bound in (lower, upper))
+    solver.addCols(count, np.asarray(costs, dtype=np.float64), *bounds, 0, none, none, np.zeros(0))
+
+
+def add_rows(solver: Any, matrix: Any, lower: Any = -np.inf, upper: Any = np.inf) -> None:
+    """Append the rows `lower <= matrix @ columns <= upper`."""
+    rows: Any = sparse.csr_array(matrix, dtype=np.float64)
+    count = rows.shape[0]
+    bounds = (np.broadcast_to(bound, count).astype(np.float64) for bound in (lower, upper))
+    solver.addRows(
+        count, *bounds, rows.nnz, rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+    )
+
+
+def make_integer(solver: Any, columns: Any) -> None:
+    chosen = np.asarray(columns, dtype=np.int32)
+    solver.changeColsIntegrality(len(chosen), chosen, np.ones(len(chosen), dtype=np.uint8))
+
+
+def solve_mip(solver: Any, seconds: float) -> Answer:
+    """Run the solver's model for at most `seconds`."""
+    solver.setOptionValue("time_limit", max(seconds, 1e-3))
+    solver.run()
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status == _Status.kInfeasible:
+        return Answer(complete=True)
+    if status not in (_Status.kOptimal, _Status.kTimeLimit):
+        raise RuntimeError(f"HiGHS stopped with the status '{solver.modelStatusToString(status)}'")
+    feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = np.array(solver.getSolution().col_value) if feasible else None
+    is_mip = info.mip_node_count >= 0
+    bound = info.mip_dual_bound if is_mip and math.isfinite(info.mip_dual_bound) else None
+    return Answer(values, bound, status == _Status.kOptimal and feasible)
+
+
+def solve_file(file: Path, seconds: float) -> Answer:
+    solver = new_solver()
+    if solver.readModel(str(file)) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS could not read the model")
+    return solve_mip(solver, seconds)

@@ -1,0 +1,40 @@
+"""What a solver hands back, and when two objective values count as the same."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Sense = Literal["min", "max"]
+
+RELATIVE_TOLERANCE = 1e-9
+"""Objectives this close are equal: far above the noise of summing floats, far below any real difference."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solution with what is known about the optimum. A heuristic may return the bare solution instead.
+
+    `proven` says that the search was complete: the solution is optimal and `bound` is its value as the solver
+    computed it, or there is no solution and the instance is infeasible. `note` is shown to the user.
+    """
+
+    solution: Any = None
+    bound: float | None = None
+    proven: bool = False
+    note: str = ""
+
+
+def shortfall(value: float, reference: float, sense: Sense) -> float:
+    """How much worse `value` is than `reference`: negative if better, and exactly 0 within the tolerance."""
+    difference = value - reference if sense == "min" else reference - value
+    whole = float(value).is_integer() and float(reference).is_integer() and abs(reference) < 2.0**53
+    return 0.0 if not whole and abs(difference) <= RELATIVE_TOLERANCE * abs(reference) else difference
+
+
+def cutoff(incumbent: float, whole: bool) -> float:
+    """In a minimisation, a branch whose lower bound exceeds this holds nothing better than the incumbent.
+
+    `whole` says that every solution has a whole objective, so a better one is better by at least 1.
+    """
+    if whole and abs(incumbent) < 2.0**53:
+        return incumbent - 1 + min(0.5, 1e-6 + 1e-12 * abs(incumbent))
+    return incumbent - 0.5 * RELATIVE_TOLERANCE * abs(incumbent)

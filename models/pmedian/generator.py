@@ -1,0 +1,26 @@
+"""Random p-median instances."""
+
+import numpy as np
+from pydantic import Field
+
+from ..distances import Rounding, distance_matrix
+from ..settings import Settings
+from .instance import PMedian
+
+
+class GeneratorSettings(Settings):
+    nodes: int = Field(default=100, ge=1, le=10**6)
+    p: int = Field(default=10, ge=1)
+    max_weight: int = Field(default=1, ge=1)
+    rounding: Rounding = "nearest"
+    seed: int = Field(default=0, ge=0)
+
+
+def generate(settings: GeneratorSettings) -> PMedian:
+    """Points spread evenly over a square of side 1,000, each a client and a site, with whole weights."""
+    rng = np.random.default_rng(settings.seed)
+    points = 1000 * rng.random((settings.nodes, 2))
+    weights = rng.integers(1, settings.max_weight, settings.nodes, endpoint=True).astype(np.float64)
+    return PMedian(
+        distance_matrix(points, points, "euclidean", settings.rounding), weights, settings.p, positions=points
+    )

@@ -1,0 +1,57 @@
+"""A p-median instance and its scorer."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, checked, frozen, indices, labels
+from ..errors import InputError, InvalidSolution
+
+
+@dataclass(frozen=True, eq=False)
+class PMedian:
+    """`costs` is clients by sites, with infinity where a site cannot serve a client. Every client must be served."""
+
+    costs: Floats
+    weights: Floats
+    p: int
+    client_ids: tuple[str, ...] = field(default=(), compare=False)
+    site_ids: tuple[str, ...] = field(default=(), compare=False)
+    positions: Floats | None = field(default=None, compare=False)
+    """Map positions, where the clients are also the sites."""
+
+    def __post_init__(self) -> None:
+        costs = checked(self.costs, "costs", 2, infinite=True)
+        clients, sites = costs.shape
+        weights = checked(self.weights, "weights", 1)
+        if len(weights) != clients:
+            raise InputError(f"there are {clients} clients but {len(weights)} weights; give one weight to each")
+        if self.p != int(self.p) or not 1 <= self.p <= sites:
+            raise InputError(f"p is {self.p}, but there are {sites} sites; choose a whole p from 1 to {sites}")
+        vars(self).update(
+            costs=costs,
+            weights=weights,
+            p=int(self.p),
+            client_ids=labels(self.client_ids, clients, "client ids"),
+            site_ids=labels(self.site_ids, sites, "site ids"),
+            positions=None if self.positions is None else frozen(self.positions),
+        )
+
+    @property
+    def clients(self) -> int:
+        return self.costs.shape[0]
+
+    @property
+    def sites(self) -> int:
+        return self.costs.shape[1]
+
+
+def score(instance: PMedian, solution: Any) -> float:
+    """The total weighted cost of serving each client from its nearest site in `solution`."""
+    sites = indices(solution, instance.sites, "sites", count=instance.p)
+    nearest = instance.costs[:, sites].min(axis=1)
+    if np.isinf(nearest).any():
+        raise InvalidSolution(f"no chosen site can serve client '{instance.client_ids[nearest.argmax()]}'")
+    return math.fsum(instance.weights * nearest)

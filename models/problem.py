@@ -1,0 +1,74 @@
+"""The description of a problem: all that the harness knows about it."""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+from .outcome import Sense
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Instance = TypeVar("Instance")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Generic[Instance]):
+    """A problem is an instance type and the functions below.
+
+    An instance is a frozen dataclass of numbers, text, arrays, tuples and further dataclasses. It has no name, so
+    no solver can look one up. Fields that do not affect the objective (ids, map positions) are `compare=False`.
+    A solution is a list of indices from 0, or a list of such lists.
+
+    `read`, `generate` and solvers take their options as keywords, or as one `Settings` parameter called `settings`.
+    """
+
+    name: str
+    sense: Sense
+    instance_type: type[Instance]
+    read: Callable[..., Instance]
+    """`read(source, ...)` makes an instance from a path, a data frame or an array."""
+    score: Callable[[Instance, Any], float]
+    """The objective by plain code that no solver shares. Raises `InvalidSolution`."""
+    generate: Callable[..., Instance] | None = None
+    """`generate(...)` makes a random instance, with `seed` among its options."""
+    describe: Callable[[Instance, Any], dict[str, Any]] = lambda instance, solution: {"solution": solution}
+    """A valid solution in the input's own ids, for JSON."""
+    explain: Callable[[Instance, Any], list[str]] | None = None
+    """Further lines about a valid solution, for people."""
+    facts: Callable[[Instance], dict[str, Any]] = lambda instance: {}
+    """Figures that tell instances apart in tables. `n` is the size."""
+    plot: "Callable[[Instance, Any, Axes], None] | None" = None
+    solvers: Mapping[str, Callable[..., Any] | str] = field(default_factory=dict)
+    """Functions, or "module:function" to import on first use. `exact` supplies the reference optima."""
+
+
+def fingerprint(problem: str, instance: Any) -> str:
+    """A digest of all that affects an instance's objective. Stored results and published optima hang on it."""
+    digest = hashlib.sha256(problem.encode())
+
+    def absorb(value: Any) -> None:
+        if dataclasses.is_dataclass(value):
+            for part in dataclasses.fields(value):
+                # Unused optional fields are skipped, so that adding one leaves earlier digests as they were.
+                if part.compare and getattr(value, part.name) is not None:
+                    digest.update(f"<{part.name}>".encode())
+                    absorb(getattr(value, part.name))
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+            digest.update(str(value.shape).encode())
+            digest.update(np.ascontiguousarray(value, dtype="<f8").reshape(-1).data)
+        elif isinstance(value, tuple | list | np.ndarray):
+            digest.update(f"[{len(value)}".encode())
+            for item in value:
+                absorb(item)
+        elif isinstance(value, Mapping | set | frozenset):
+            absorb(sorted(value.items() if isinstance(value, Mapping) else value, key=repr))
+        else:
+            digest.update(repr(float(value) if isinstance(value, int | float | np.number) else value).encode() + b";")
+
+    absorb(instance)
+    return digest.hexdigest()[:24]

@@ -1,0 +1,68 @@
+"""What every built-in solver of every problem must do."""
+
+import itertools
+import json
+
+import pytest
+
+from support import instance_of, run
+from truegap import compare
+from truegap.compare.catalogue import find_problem
+from truegap.models import budget
+from truegap.models.outcome import shortfall
+from truegap.models.problem import fingerprint
+
+SMALL = {
+    "pmedian": {"nodes": 30, "p": 5, "max_weight": 5},
+}
+SOLVERS = [(problem, solver) for problem in SMALL for solver in find_problem(problem).solvers]
+SEARCHES = [(problem, solver) for problem, solver in SOLVERS if solver in ("memetic", "local-search", "random")]
+
+
+def small(problem, seed=1):
+    return instance_of(problem, f"generated:{seed}", **SMALL[problem])
+
+
+def test_every_problem_is_covered_here_and_in_the_built_in_suites():
+    from truegap.compare.suite import load_suite
+
+    for covered in (SMALL, *({spec.problem for spec in load_suite(name).spec.instances} for name in ("quick", "ci"))):
+        assert set(covered) == set(compare.list()["problems"])
+
+
+@pytest.mark.parametrize("problem", SMALL)
+def test_generators_follow_their_seed(problem):
+    first, again, other = (fingerprint(problem, small(problem, seed)) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize(("problem", "solver"), SOLVERS)
+def test_valid_repeatable_and_never_better_than_the_optimum(problem, solver, monkeypatch):
+    instance, sense = small(problem), find_problem(problem).sense
+    optimum = run(problem, instance, "exact")
+    first = run(problem, instance, solver, seed=3, iterations=40)
+    # On a slower machine compiled loops are cut into other batches, which must not matter.
+    monkeypatch.setattr(budget, "_BATCH_SECONDS", 0.0)
+    second = run(problem, instance, solver, seed=3, iterations=40)
+    assert optimum.status == "optimal"
+    assert first.status == ("optimal" if solver in ("exact", "milp") else "feasible")
+    assert first.solution == second.solution
+    assert shortfall(first.objective, optimum.objective, sense) >= 0
+    assert first.status == "feasible" or shortfall(first.objective, optimum.objective, sense) == 0
+    assert all(shortfall(later[2], earlier[2], sense) < 0 for earlier, later in itertools.pairwise(first.trace))
+
+
+@pytest.mark.parametrize(("problem", "solver"), SEARCHES)
+def test_searches_use_their_time_or_stop_at_the_target(problem, solver):
+    instance = small(problem)
+    timed = run(problem, instance, solver, time_limit=0.05)
+    assert (timed.stop_reason, timed.status) == ("time_limit", "feasible")
+    reached = run(problem, instance, solver, iterations=30).objective
+    assert run(problem, instance, solver, iterations=10**9, target=reached).stop_reason == "target"
+
+
+@pytest.mark.parametrize("problem", SMALL)
+def test_solve_describes_and_draws(problem, tmp_path):
+    result = compare.solve(problem, small(problem), iterations=5, plot=tmp_path / "solution.png")
+    assert json.loads(json.dumps(result.solution)) == result.solution
+    assert (tmp_path / "solution.png").read_bytes().startswith(b"\x89PNG")

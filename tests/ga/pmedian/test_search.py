@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+from support import instance_of, public, run
+from truegap.ga.pmedian.layout import close_site, is_open, open_site, open_sites, total_cost
+from truegap.ga.pmedian.published import default_population, merge_and_drop
+from truegap.ga.pmedian.variation import Workshop
+from truegap.models import Budget
+from truegap.models.arrays import frozen
+from truegap.models.pmedian import PMedian, score
+
+
+def clustered(seed, clients=60, sites=70):
+    """Half of the sites are dear for all, and costs tie, so that the lists of near sites often fall short."""
+    rng = np.random.default_rng(seed)
+    costs = rng.integers(0, 30, (clients, sites)) + 20 * (rng.random(sites) < 0.5)
+    return PMedian(costs * [1, 0.1][seed % 2], rng.integers(0, 4, clients), int(rng.integers(1, 40)))
+
+
+def test_merge_and_drop_matches_the_plain_version():
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        costs, p = rng.random((40, 14)), rng.integers(1, 8)
+        mother, father = (np.sort(rng.choice(14, p, replace=False)) for _ in range(2))
+        sites = set(mother) | set(father)
+        while len(sites) > p:
+            droppable = sorted(sites - (set(mother) & set(father)))
+            sites.remove(min(droppable, key=lambda site: costs[:, list(sites - {site})].min(axis=1).sum()))
+        child, total = merge_and_drop(frozen(costs.T), mother, father)
+        assert child.tolist() == sorted(sites)
+        assert total == pytest.approx(costs[:, child].min(axis=1).sum())
+
+
+def test_population_formula():
+    assert [default_population(100, p) for p in (5, 10, 40, 100)] == [40, 40, 66, 2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_layout_stays_exact_as_sites_open_and_close(seed):
+    rng = np.random.default_rng(seed)
+    workshop = Workshop(clustered(seed), rng, Budget())
+    workshop.start_from()
+    near, layout, _, scratch = workshop.bench
+    for _ in range(400):
+        site = np.int32(
+            rng.integers(70) if rng.random() < 0.4 or layout.counts[0] < 3 else rng.choice(open_sites(layout))
+        )
+        if layout.counts[0] < 3 and is_open(layout, site):
+            continue
+        (close_site if is_open(layout, site) else open_site)(near, layout, site, scratch.changed)
+        two_nearest = np.sort(near.costs[:, open_sites(layout)], axis=1)
+        assert np.array_equal(layout.first_cost, two_nearest[:, 0])
+        assert np.array_equal(layout.second_cost, two_nearest[:, 1])
+        assert total_cost(layout) == pytest.approx(two_nearest[:, 0].sum())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_descent_ends_where_no_swap_helps(seed):
+    instance = clustered(seed)
+    workshop = Workshop(instance, np.random.default_rng(seed), Budget())
+    total, sites = workshop.start_from(), set(workshop.sites)
+    swapped = (sites - {old} | {new} for old in sites for new in set(range(70)) - sites)
+    assert total == pytest.approx(score(instance, sites))
+    assert min(score(instance, other) for other in swapped) >= total * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_variation_keeps_p_sites_and_never_loses(seed):
+    instance, rng = clustered(seed), np.random.default_rng(seed)
+    workshop = Workshop(instance, rng, Budget())
+    before = workshop.start_from()
+    after = workshop.vary(rng.choice(70, instance.p, replace=False), 30, 30)
+    assert after == pytest.approx(score(instance, workshop.sites))
+    assert after <= before
+
+
+@pytest.mark.parametrize("solver", ["ga", "memetic", "local-search", "random", "exact"])
+@pytest.mark.parametrize(("sites", "p", "optimum"), [(1, 1, 18), (3, 1, 18), (3, 3, 18)])
+def test_tiny_cases(solver, sites, p, optimum):
+    assert run("pmedian", PMedian(np.arange(12).reshape(4, 3)[:, :sites], np.ones(4), p), solver).objective == optimum
+
+
+@pytest.mark.parametrize("solver", ["ga", "memetic", "local-search", "random"])
+def test_forbidden_pairs_are_never_used(solver):
+    costs = np.where(np.eye(3), 5.0, np.inf)
+    assert run("pmedian", PMedian(costs, [1, 1, 0], 2), solver).status == "no_solution"
+    costs[2, 0] = 1000
+    settings = {"population": 20} if solver == "ga" else {}
+    assert run("pmedian", PMedian(costs, [1, 1, 1], 2), solver, **settings).objective == 1010
+
+
+def test_on_galvao100_the_published_ga_errs_a_little_and_memetic_not_at_all():
+    instance = instance_of("pmedian", public("galvao/G1.dat"), p=10)
+    assert 4426 < max(run("pmedian", instance, "ga", seed=seed).objective for seed in range(10)) < 4426 * 1.07
+    assert {run("pmedian", instance, "memetic", seed=seed).objective for seed in range(5)} == {4426}

@@ -1,0 +1,98 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from support import about, instance_of, public, run
+from truegap.models import Budget, InputError, InvalidSolution
+from truegap.models.pmedian import PMedian, exact, score
+
+
+def random_instance(seed):
+    """Rectangular and asymmetric, in turn with ties, fractions, tiny costs, zero weights and forbidden pairs."""
+    rng = np.random.default_rng(seed)
+    clients, sites = rng.integers(1, 25), rng.integers(1, 11)
+    costs = [rng.integers(0, 4, (clients, sites)), rng.integers(0, 1000, (clients, sites))][seed % 2].astype(float)
+    costs *= [1, 0.1, 1e-9, 1, math.pi][seed % 5]
+    if seed % 7 < 2:
+        costs[rng.random(costs.shape) < 0.35] = np.inf
+    weights = [np.ones(clients), rng.integers(0, 4, clients), rng.random(clients)][seed % 3]
+    return PMedian(costs, weights, int(rng.integers(1, sites + 1)))
+
+
+def enumerated(instance):
+    nearest = (
+        instance.costs[:, sites].min(axis=1) for sites in itertools.combinations(range(instance.sites), instance.p)
+    )
+    return min((float(instance.weights @ costs) for costs in nearest if np.isfinite(costs).all()), default=None)
+
+
+def assert_proves(finished, optimum):
+    assert finished.status == ("infeasible" if optimum is None else "optimal")
+    assert finished.objective == about(optimum)
+
+
+@pytest.mark.parametrize("backend", ["cbc", "highs"])
+def test_milp_agrees_with_enumeration(backend):
+    for seed in range(70):
+        instance = random_instance(seed)
+        assert_proves(run("pmedian", instance, "milp", backend=backend), enumerated(instance))
+
+
+def test_exact_agrees_with_enumeration():
+    for seed in range(300):
+        instance = random_instance(seed)
+        assert_proves(run("pmedian", instance, "exact"), enumerated(instance))
+
+
+@pytest.mark.parametrize("nodes_before_highs", [1, 10**9])
+def test_the_proof_needs_no_good_start(monkeypatch, nodes_before_highs):
+    monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", nodes_before_highs)
+    monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
+    for seed in range(300):
+        instance = random_instance(seed)
+        outcome = exact.prove(instance, np.arange(instance.p), Budget())
+        value = None if outcome.solution is None else score(instance, outcome.solution)
+        assert outcome.proven
+        assert value == about(enumerated(instance))
+
+
+def test_a_stopped_proof_has_a_valid_bound():
+    instance = instance_of("pmedian", np.random.default_rng(1).random((30, 16)), p=4)
+    optimum = enumerated(instance)
+    for checks in range(12):
+        budget, answers = Budget(), itertools.chain([False] * checks, itertools.repeat(True))
+        budget.out_of_time = answers.__next__
+        outcome = exact.prove(instance, np.arange(4), budget)
+        assert outcome.bound <= optimum * (1 + 1e-12)
+        assert checks or not outcome.proven
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "optimum"),
+    [
+        ("galvao/G1.dat", {"p": 10}, 4426),
+        ("galvao/G1.dat", {"p": 40}, 2542),
+        ("galvao/G5.dat", {"p": 5}, 10839),
+        ("orlib/pmed1.txt", {}, 5819),
+        ("orlib/pmed4.txt", {}, 3034),
+        ("orlib/pmed15.txt", {}, 1729),
+    ],
+)
+def test_published_optima(file, options, optimum):
+    assert_proves(run("pmedian", instance_of("pmedian", public(file), **options), "exact"), optimum)
+
+
+@pytest.mark.parametrize("solution", [[0], [0, 0], [0, 3], [0, -1], [0, 1.5], "01", None, [[0], [1]], [True, False]])
+def test_the_scorer_refuses(solution):
+    with pytest.raises(InvalidSolution):
+        score(PMedian(np.ones((2, 3)), [1, 1], 2), solution)
+
+
+@pytest.mark.parametrize(
+    ("costs", "weights", "p"), [([[np.nan]], [1], 1), ([[-1]], [1], 1), ([[1]], [-1], 1), ([[1]], [1], 2), ([], [], 1)]
+)
+def test_bad_instances_are_refused(costs, weights, p):
+    with pytest.raises(InputError):
+        PMedian(costs, weights, p)

@@ -1,0 +1,48 @@
+import numba
+
+from truegap.models import Budget, clock
+from truegap.models.outcome import shortfall
+
+
+def test_the_default_applies_only_without_a_limit():
+    assert len(list(Budget().steps(7))) == 7
+    assert len(list(Budget(iterations=12).steps(7))) == 12
+    timed = Budget(time_limit=3600)
+    assert any(step > 7 for step in timed.steps(7))
+
+
+def test_a_target_ends_the_run_in_either_sense():
+    for sense, values in (("min", [9, 7, 8, 5, 1]), ("max", [1, 3, 2, 5, 9])):
+        budget = Budget(target=5, sense=sense)
+        for step in budget.steps():
+            budget.report(values[step])
+        assert (budget.stop_reason, [entry[1] for entry in budget.trace]) == ("target", [1, 2, 4])
+
+
+def test_batches_add_up_to_the_iteration_budget():
+    budget = Budget(iterations=1001)
+    for size in budget.batches(default=5):
+        budget.steps_taken += size
+    assert (budget.steps_taken, budget.stop_reason) == (1001, "iterations")
+
+
+def test_the_clock_leaves_out_compilation(monkeypatch):
+    wall, pauses = [0.0], []
+
+    def an_hour_passes(paused):
+        pauses.append(paused)
+        wall[0] += 3600 * paused
+
+    monkeypatch.setattr(clock, "time", type("Time", (), {"perf_counter": staticmethod(lambda: wall[0])}))
+    monkeypatch.setattr(clock._watch, "observers", [an_hour_passes])
+    monkeypatch.setattr(clock._watch, "total", 0.0)
+    budget = Budget()
+    numba.njit(lambda: 1)()
+    assert True in pauses
+    assert budget.elapsed == 0
+
+
+def test_noise_is_no_shortfall_but_a_whole_unit_always_is():
+    assert shortfall(0.1 + 0.2, 0.3, "min") == 0
+    assert shortfall(1e12 + 1, 1e12, "min") == 1
+    assert shortfall(-11, -10, "max") == 1

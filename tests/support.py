@@ -1,0 +1,41 @@
+"""Helpers for all tests."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from truegap.compare.catalogue import find_problem
+from truegap.compare.inputs import make_instance
+
+ROOT = Path(__file__).parent.parent
+
+
+def public(name):
+    """The path of a public data file. Skips the test if no data folder is named."""
+    folder = os.environ.get("TRUEGAP_DATA")
+    if not folder:
+        pytest.skip("needs the public data sets: set TRUEGAP_DATA to their folder")
+    return Path(folder, name)
+
+
+def about(value):
+    """Equal to a relative 1e-9, however small the value. None equals only None."""
+    return None if value is None else pytest.approx(value, rel=1e-9, abs=0)
+
+
+def instance_of(problem, source, **options):
+    return make_instance(find_problem(problem), source, options)
+
+
+def run(problem, instance, solver, *, seed=0, time_limit=None, iterations=None, target=None, **settings):
+    """A checked run in this process. Unlike `solve`, it starts no worker for a MILP, which keeps tests quick."""
+    from truegap.compare.records import Limits
+    from truegap.compare.running.attempt import Task, attempt, judge
+    from truegap.compare.running.solver import find_solver
+
+    found = find_problem(problem)
+    task = Task(find_solver(found, solver, settings), seed, Limits(time_limit, iterations, target), found.sense)
+    finished = judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
+    assert finished.status not in ("crashed", "invalid", "refused"), finished.note
+    return finished
