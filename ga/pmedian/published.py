@@ -108,7 +108,7 @@ def merge_and_drop(by_site: Floats, mother: Ints, father: Ints) -> tuple[Ints, f
     near, cost = np.full((clients, 2), -1), np.full((clients, 2), np.inf)
     for site in sites:
         for client in range(clients):
-            _offer(near, cost, client, site, by_site[site, client])
+            _offer(near, cost, client, int(site), by_site[site, client])
     loss = np.zeros(len(by_site))
     while count > len(mother):
         for place in range(count):

@@ -7,7 +7,7 @@ import pytest
 
 from support import instance_of, run
 from truegap import compare
-from truegap.compare.catalogue import find_problem
+from truegap.compare.catalogue import _PROBLEMS, find_problem
 from truegap.models import budget
 from truegap.models.outcome import shortfall
 from truegap.models.problem import fingerprint
@@ -15,7 +15,7 @@ from truegap.models.problem import fingerprint
 SMALL = {
     "pmedian": {"nodes": 30, "p": 5, "max_weight": 5},
 }
-SOLVERS = [(problem, solver) for problem in SMALL for solver in find_problem(problem).solvers]
+SOLVERS = [(problem, solver) for problem in SMALL for solver in _PROBLEMS[problem]]
 SEARCHES = [(problem, solver) for problem, solver in SOLVERS if solver in ("memetic", "local-search", "random")]
 
 
