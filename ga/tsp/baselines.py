@@ -1,0 +1,80 @@
+"""What a GA has to beat: the same local search without a population, and blind sampling."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...models import Budget
+from ...models.arrays import Ints
+from ...models.compiled import kernel
+from ...models.tsp import TSP
+from ..draws import shuffle_front
+from ..permutations import copy_into
+from .descent import SHORTER, Tour, descend, kick, new_optimum
+from .graph import Costs, Graph, costs_of, graph_of, tour_length
+from .memetic import default_iterations
+from .record import FEWEST_SEARCHED_CITIES, Record, enumerate_tours
+
+_KICKS_PER_ITERATION = 10
+_IDLE_ITERATIONS_PER_CITY = 3
+
+
+def local_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
+    """Iterated 2-opt and Or-opt with double-bridge kicks, restarted when it stalls. One iteration is ten kicks."""
+    if instance.cities < FEWEST_SEARCHED_CITIES:
+        return enumerate_tours(instance, budget)
+    graph = graph_of(instance)
+    record, patience = Record(graph, budget), _IDLE_ITERATIONS_PER_CITY * instance.cities
+    tour = new_optimum(graph, rng, budget)
+    length, idle = record.offer(tour.order), 0
+    for batch in budget.batches(default_iterations(instance)):
+        ran, gained = _iterate(graph, tour, length, rng, min(batch, patience - idle))
+        budget.steps_taken += ran
+        idle += ran
+        if gained or idle == patience:
+            tour = tour if gained else new_optimum(graph, rng, budget)
+            length, idle = record.offer(tour.order), 0
+    return record.solution
+
+
+@kernel
+def _iterate(graph: Graph, tour: Tour, length: float, rng: Generator, count: int) -> tuple[int, bool]:
+    """Kick and descend, going back if the tour got longer. Returns the iterations run and whether the last gained."""
+    order, place = tour.order.copy(), tour.place.copy()
+    for iteration in range(count):
+        saved = 0.0
+        for _ in range(_KICKS_PER_ITERATION):
+            change = kick(graph, tour, rng) - descend(graph, tour, np.int64(2**62))
+            if change <= 0:
+                saved -= change
+                copy_into(order, tour.order)
+                copy_into(place, tour.place)
+            else:
+                copy_into(tour.order, order)
+                copy_into(tour.place, place)
+        if length - saved < length * SHORTER:
+            return iteration + 1, True
+    return count, False
+
+
+def random_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
+    """The best of many random tours. One iteration is one tour."""
+    costs, tour = costs_of(instance), rng.permutation(instance.cities)
+    best, length = tour.copy(), tour_length(costs, tour)
+    budget.report(length)
+    for batch in budget.batches(default=10_000):
+        drawn, length = _sample(costs, tour, best, length, rng, batch)
+        budget.steps_taken += drawn
+        budget.report(length)
+    return best
+
+
+@kernel
+def _sample(costs: Costs, tour: Ints, best: Ints, length: float, rng: Generator, count: int) -> tuple[int, float]:
+    """Draw until a tour beats `length`, and put it in `best`. Returns the number drawn and the best length."""
+    for drawn in range(count):
+        shuffle_front(rng, tour, len(tour))
+        drawn_length = tour_length(costs, tour)
+        if drawn_length < length:
+            copy_into(best, tour)
+            return drawn + 1, drawn_length
+    return count, length

@@ -1,0 +1,119 @@
+"""The study's GA: cross, keep the elite and fill up at random, then scramble or, late in the run, apply 2-opt."""
+
+from typing import Literal, Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, model_validator
+
+from ...models import Budget, Settings
+from ...models.arrays import Floats, Ints, require_memory
+from ...models.compiled import kernel, tight_kernel
+from ...models.tsp import TSP
+from ..draws import below, two_below
+from ..permutations import cycle_crossover, pivot_crossover, reverse
+from .graph import Costs, cost, costs_of, tour_length
+
+_PAIRS_BETWEEN_CLOCKS = 500_000
+
+
+class GaSettings(Settings):
+    """The study names the first seven and gives no values."""
+
+    population: int = Field(default=50, ge=2, le=10_000)
+    crossovers: int = Field(default=25, ge=0, le=10_000, description="Couples drawn in each generation")
+    generations: int = Field(default=500, ge=1, le=10**9, description="Applies when the budget sets no limit")
+    elite: int = Field(default=5, ge=0, le=10_000, description="Shortest tours that are sure to be selected")
+    crossover_rate: float = Field(default=0.8, ge=0, le=1, description="Chance that a couple has children")
+    mutation_rate: float = Field(default=0.3, ge=0, le=1, description="Chance that a generation has its mutation")
+    switch: int = Field(default=100, ge=0, le=10**9, description="The generation from which mutation uses 2-opt")
+    crossover: Literal["pivot", "cycle"] = Field(default="pivot", description="The study's example, or the textbook")
+
+    @model_validator(mode="after")
+    def _elite_fits(self) -> Self:
+        if self.elite > self.population:
+            raise ValueError(f"an elite of {self.elite} exceeds the population of {self.population}; lower it")
+        return self
+
+
+def solve(instance: TSP, rng: Generator, budget: Budget, settings: GaSettings) -> Ints:
+    """One iteration is one generation. Mutation may destroy the best tour, so a copy of it is kept aside."""
+    costs, size, room = costs_of(instance), settings.population, settings.population + 2 * settings.crossovers
+    require_memory(16 * room * instance.cities, f"a population of {size:,}", "set a smaller one")
+    tours, lengths = np.empty((room, instance.cities), dtype=np.int64), np.full(room, np.inf)
+    best, best_length = np.arange(instance.cities), np.inf
+
+    def note(member: int) -> None:
+        nonlocal best, best_length
+        lengths[member] = tour_length(costs, tours[member])
+        if lengths[member] < best_length:
+            best, best_length = tours[member].copy(), lengths[member]
+            budget.report(best_length)
+
+    for member in range(size):
+        tours[member] = rng.permutation(instance.cities)
+        note(member)
+        if budget.out_of_time():
+            return best
+    for generation in budget.steps(settings.generations):
+        filled = _cross(costs, tours, lengths, size, settings.crossover_rate, settings.crossover == "cycle", rng)
+        ranked = lengths[:filled].argsort(kind="stable")
+        note(ranked[0])
+        rng.shuffle(ranked[settings.elite :])
+        tours[:size], lengths[:size] = tours[ranked[:size]], lengths[ranked[:size]]
+        if rng.random() < settings.mutation_rate:
+            first, second = two_below(rng, size)
+            rng.shuffle(tours[first])
+            if generation < settings.switch:
+                rng.shuffle(tours[second])
+            else:
+                two_opt(costs, tours[second], instance.symmetric, budget)
+            note(first)
+            note(second)
+    return best
+
+
+@kernel
+def _cross(costs: Costs, tours: Ints, lengths: Floats, size: int, rate: float, textbook: bool, rng: Generator) -> int:
+    """Put the children of random couples in the rows after the `size` parents. Returns the number of rows filled."""
+    filled = size
+    for _ in range((len(tours) - size) // 2):
+        if rng.random() < rate:
+            (mother, father), pivot = two_below(rng, size), below(rng, tours.shape[1])
+            for one, other in ((mother, father), (father, mother)):
+                if textbook:
+                    cycle_crossover(tours[one], tours[other], pivot, tours[filled])
+                else:
+                    pivot_crossover(tours[one], tours[other], pivot, tours[filled])
+                lengths[filled] = tour_length(costs, tours[filled])
+                filled += 1
+    return filled
+
+
+def two_opt(costs: Costs, tour: Ints, symmetric: bool, budget: Budget) -> None:
+    """Reverse stretches of the tour until none gains or the time is up."""
+    stride, improved = max(1, _PAIRS_BETWEEN_CLOCKS // len(tour)), True
+    while improved:
+        improved = False
+        for start in range(0, len(tour), stride):
+            if budget.out_of_time():
+                return
+            improved |= _sweep(costs, tour, symmetric, start, min(start + stride, len(tour)))
+
+
+@tight_kernel
+def _sweep(costs: Costs, tour: Ints, symmetric: bool, start: int, end: int) -> bool:
+    """Try each stretch that begins at a place from `start` up to `end`. One-way costs count its inside too."""
+    improved, size = False, len(tour)
+    for first in range(start, end):
+        forward = backward = 0.0
+        for last in range(first + 1, size if first else size - 1):
+            a, b, c, d = tour[first - 1], tour[first], tour[last], tour[last + 1 if last + 1 < size else 0]
+            if not symmetric:
+                forward += cost(costs, tour[last - 1], c)
+                backward += cost(costs, c, tour[last - 1])
+            old, new = cost(costs, a, b) + forward + cost(costs, c, d), cost(costs, a, c) + backward + cost(costs, b, d)
+            if new < old * (1 - 1e-12):
+                reverse(tour, first, last)
+                forward, backward, improved = backward, forward, True
+    return improved

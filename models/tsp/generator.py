@@ -1,0 +1,26 @@
+"""Random TSP instances."""
+
+import numpy as np
+from pydantic import Field
+
+from ..distances import Rounding, distance_matrix
+from ..settings import Settings
+from .instance import TSP
+
+
+class GeneratorSettings(Settings):
+    cities: int = Field(default=100, ge=1, le=10**6)
+    asymmetric: bool = False
+    rounding: Rounding = "nearest"
+    seed: int = Field(default=0, ge=0)
+
+
+def generate(settings: GeneratorSettings) -> TSP:
+    """Points spread evenly over a square of side 1,000. If asymmetric, each arc has a whole surcharge below 100."""
+    rng = np.random.default_rng(settings.seed)
+    points = 1000 * rng.random((settings.cities, 2))
+    if not settings.asymmetric:
+        return TSP(coordinates=points, rounding=settings.rounding)
+    costs = distance_matrix(points, points, "euclidean", settings.rounding)
+    costs += rng.integers(100, size=costs.shape, dtype=np.uint8)
+    return TSP(matrix=costs, positions=points)

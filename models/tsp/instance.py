@@ -1,0 +1,90 @@
+"""A TSP instance and its scorer."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, get_args
+
+import numpy as np
+
+from ..arrays import Floats, checked, frozen, indices, labels
+from ..distances import Metric, Rounding, distance, distance_matrix, map_positions, rule
+from ..errors import InputError, unknown
+
+
+@dataclass(frozen=True, eq=False)
+class TSP:
+    """Either `matrix`, the cost from each row to each column, or `coordinates` with a metric and a rounding.
+
+    The matrix need not be symmetric, and its diagonal is ignored.
+    """
+
+    matrix: Floats | None = None
+    coordinates: Floats | None = None
+    metric: Metric = "euclidean"
+    rounding: Rounding = "none"
+    ids: tuple[str, ...] = field(default=(), compare=False)
+    positions: Floats | None = field(default=None, compare=False)
+    """Where to draw the cities. Coordinates supply their own."""
+
+    def __post_init__(self) -> None:
+        if (self.matrix is None) == (self.coordinates is None):
+            raise InputError("give either a matrix or coordinates")
+        for name, choices in (("metric", get_args(Metric)), ("rounding", get_args(Rounding))):
+            if getattr(self, name) not in choices:
+                raise unknown(name, str(getattr(self, name)), choices)
+        positions = self.positions
+        if self.matrix is not None:
+            if self.rounding != "none":
+                raise InputError("the input lists its costs, so there is nothing to round; drop --rounding")
+            vars(self).update(matrix=_checked_matrix(self.matrix))
+        else:
+            points = checked(self.coordinates, "coordinates", 2, negative=True)
+            if points.shape[1] not in (2, 3):
+                raise InputError(f"each city has {points.shape[1]} coordinates; give two or three")
+            positions = map_positions(points, self.metric) if positions is None else positions
+            vars(self).update(coordinates=points)
+        vars(self).update(
+            ids=labels(self.ids, self.cities, "city ids"), positions=None if positions is None else frozen(positions)
+        )
+
+    @property
+    def cities(self) -> int:
+        rows = self.coordinates if self.matrix is None else self.matrix
+        assert rows is not None
+        return len(rows)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.matrix is None or np.array_equal(self.matrix, self.matrix.T)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The cost from each city to each other. From coordinates it is built on first use."""
+        if self.matrix is not None:
+            return self.matrix
+        assert self.coordinates is not None
+        costs = distance_matrix(self.coordinates, self.coordinates, self.metric, self.rounding)
+        np.fill_diagonal(costs, 0)
+        return frozen(costs)
+
+
+def _checked_matrix(values: Any) -> Floats:
+    try:
+        matrix = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError("the matrix must be a square array of numbers") from None
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"the matrix has the shape {matrix.shape}; give one row and one column to each city")
+    np.fill_diagonal(matrix, 0)
+    return checked(matrix, "matrix", 2)
+
+
+def score(instance: TSP, solution: Any) -> float:
+    """The cost of visiting the cities in the order of `solution` and returning to the first."""
+    tour = indices(solution, instance.cities, "cities", count=instance.cities).tolist()
+    legs = [(a, b) for a, b in zip(tour, tour[1:] + tour[:1], strict=True) if a != b]
+    if instance.coordinates is None:
+        return math.fsum(instance.costs[a, b] for a, b in legs)
+    how = rule(instance.metric, instance.rounding)
+    return math.fsum(distance(instance.coordinates, a, b, how) for a, b in legs)

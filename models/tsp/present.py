@@ -1,0 +1,40 @@
+"""A tour for people: in ids and as a picture."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import drawing
+from ..arrays import Ints
+from .instance import TSP
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def describe(instance: TSP, solution: Any) -> dict[str, Any]:
+    return {"tour": [instance.ids[city] for city in _from_first_city(solution)]}
+
+
+def plot(instance: TSP, solution: Any, axes: "Axes") -> None:
+    """A map of the tour or, with no coordinates, the cost of each leg."""
+    tour = _from_first_city(solution)
+    following = np.roll(tour, -1)
+    if instance.positions is None:
+        axes.bar(range(1, len(tour) + 1), instance.costs[tour, following], color=drawing.BLUE)
+        axes.set(xlabel="Leg of the tour", ylabel="Cost")
+        return
+    points = instance.positions
+    drawing.segments(axes, points[tour], points[following], color=drawing.BLUE, linewidth=1, label="Tour")
+    axes.scatter(*points.T, s=min(14, 2000 / len(tour)), color="black", linewidths=0, label="City", zorder=2)
+    axes.scatter(*points[0], s=55, marker="s", color=drawing.ORANGE, label="Start", zorder=3)
+    if not instance.symmetric:
+        arrow = {"arrowstyle": "-|>", "color": drawing.ORANGE}
+        axes.annotate("", tuple(points[following[0]]), tuple(points[0]), arrowprops=arrow)
+    drawing.name_points(axes, points, instance.ids)
+    drawing.finish_map(axes)
+
+
+def _from_first_city(solution: Any) -> Ints:
+    tour = np.asarray(solution, dtype=np.int64)
+    return np.roll(tour, -int(tour.argmin()))

@@ -1,0 +1,19 @@
+"""The TSP as the harness sees it."""
+
+from ..problem import Problem
+from . import present
+from .generator import generate
+from .instance import TSP, score
+from .readers import read
+
+PROBLEM = Problem(
+    name="tsp",
+    sense="min",
+    instance_type=TSP,
+    read=read,
+    generate=generate,
+    score=score,
+    facts=lambda instance: {"n": instance.cities},
+    describe=present.describe,
+    plot=present.plot,
+)
