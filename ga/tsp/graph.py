@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from ...models.arrays import Floats, Ints, frozen, require_memory
@@ -11,6 +12,8 @@ from ...models.distances import Rule, distance, rule
 from ...models.tsp import TSP
 
 _MOST_TABULATED_CITIES = 1500
+_MOST_ASSIGNED_CITIES = 1000
+_POTENTIAL_ROUNDS = 30
 _NEIGHBOURS = 10
 _SURE_NEIGHBOURS = 5
 
@@ -35,6 +38,8 @@ class Graph(NamedTuple):
     """For each node, cheapest first."""
     neighbour_costs: Floats
     cities: int
+    offset: float
+    """What every tour costs beyond its length in this graph."""
 
 
 @tight_kernel
@@ -60,9 +65,10 @@ def costs_of(instance: TSP) -> Costs:
 
 def graph_of(instance: TSP) -> Graph:
     """For at least two cities."""
-    costs, count = costs_of(instance), min(_NEIGHBOURS, instance.cities - 1)
+    costs, count, offset = costs_of(instance), min(_NEIGHBOURS, instance.cities - 1), 0.0
     if not instance.symmetric:
-        costs = costs._replace(table=_doubled(instance.costs))
+        reduced, offset = _reduced(instance.costs)
+        costs = costs._replace(table=_doubled(reduced))
     if instance.coordinates is None:
         neighbours = _cheapest_in_rows(costs.table, count)
     else:
@@ -70,7 +76,8 @@ def graph_of(instance: TSP) -> Graph:
     prices = np.empty(neighbours.shape)
     _price(costs, neighbours, prices)
     ranks = prices.argsort(axis=1, kind="stable")
-    return Graph(costs, np.take_along_axis(neighbours, ranks, 1), np.take_along_axis(prices, ranks, 1), instance.cities)
+    neighbours, prices = np.take_along_axis(neighbours, ranks, 1), np.take_along_axis(prices, ranks, 1)
+    return Graph(costs, neighbours, prices, instance.cities, offset)
 
 
 def city_order(graph: Graph, nodes: Ints) -> Ints:
@@ -80,9 +87,30 @@ def city_order(graph: Graph, nodes: Ints) -> Ints:
     return nodes[nodes < graph.cities]
 
 
+def _reduced(matrix: Floats) -> tuple[Floats, float]:
+    """The costs less a charge for leaving and for entering each city, and the sum of those charges.
+
+    Every tour pays each charge once, so any charges keep the order of tours. Those that come near the duals of the
+    assignment problem make the cheap arcs the useful ones, where raw costs send every city to the same few.
+    """
+    costs, entering = matrix.copy(), np.zeros(len(matrix))
+    np.fill_diagonal(costs, np.inf)
+    if len(costs) <= _MOST_ASSIGNED_CITIES:
+        rows, assigned = linear_sum_assignment(costs)
+        for _ in range(_POTENTIAL_ROUNDS):
+            leaving = costs[rows, assigned] - entering[assigned]
+            earlier, entering = entering, (costs - leaving[:, None]).min(axis=0)
+            if np.array_equal(earlier, entering):
+                break
+    costs -= entering
+    leaving = costs.min(axis=1)
+    costs -= leaving[:, None]
+    return costs, float((leaving + entering).sum())
+
+
 def _doubled(matrix: Floats) -> Floats:
     n = len(matrix)
-    require_memory(40 * n * n, f"an asymmetric search on {n:,} cities")
+    require_memory(48 * n * n, f"an asymmetric search on {n:,} cities")
     table = np.full((2 * n, 2 * n), np.inf)
     table[n:, :n] = matrix
     np.fill_diagonal(table[n:, :n], -np.inf)

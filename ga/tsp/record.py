@@ -20,11 +20,11 @@ class Record:
         self.order, self.length = np.zeros(0, dtype=np.int64), np.inf
 
     def offer(self, order: Ints) -> float:
-        """Returns the tour's length, summed afresh."""
+        """Returns the tour's length in the graph, summed afresh."""
         length = tour_length(self.graph.costs, order)
         if length < self.length:
             self.order, self.length = order.copy(), length
-            self.budget.report(length)
+            self.budget.report(length + self.graph.offset)
         return length
 
     @property
