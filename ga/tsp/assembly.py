@@ -11,7 +11,7 @@ import numpy as np
 from ...models.arrays import Ints, Ints32
 from ...models.compiled import tight_kernel
 from .cycles import Cycles, cut_place
-from .graph import Graph, cost
+from .graph import Graph, cost, widen
 
 _NODES_SEARCHED_FULLY = 6
 
@@ -47,7 +47,7 @@ def links_of(order: Ints) -> Ints32:
 @tight_kernel
 def follow(links: Ints32, start: int, order: Ints) -> int:
     """Write the subtour through `start` into `order`, and return its size."""
-    previous, node, size = np.int64(links[start, 0]), start, 0
+    previous, node, size = widen(links[start, 0]), start, 0
     while size == 0 or node != start:
         order[size] = node
         previous, node, size = node, links[node, 0] + links[node, 1] - previous, size + 1
@@ -79,7 +79,7 @@ def assemble(graph: Graph, links: Ints32, cycles: Cycles, chosen: Ints, bench: B
         for segment in range(segments):
             if bench.leader[segment] == segment and (smallest < 0 or bench.sizes[segment] < bench.sizes[smallest]):
                 smallest = segment
-        size = follow(links, bench.order[bench.cuts[smallest]], bench.loop)
+        size = follow(links, int(bench.order[bench.cuts[smallest]]), bench.loop)
         price, a, b, c, d = _cheapest_merge(graph, links, bench, size)
         for node, old, new in ((a, b, c), (b, a, d), (c, d, a), (d, c, b)):
             rows = _change(links, bench.journal, rows, node, old, new)
@@ -158,7 +158,7 @@ def _cheapest_merge(graph: Graph, links: Ints32, bench: Bench, size: int) -> tup
                     continue
                 ac = graph.neighbour_costs[a, rank] if near else cost(costs, a, c)
                 for side in range(4):
-                    b, d = np.int64(links[a, side & 1]), np.int64(links[c, side >> 1])
+                    b, d = widen(links[a, side & 1]), widen(links[c, side >> 1])
                     price = ac + cost(costs, b, d) - cost(costs, a, b) - cost(costs, c, d)
                     if price < best[0]:
                         best = (price, a, b, c, d)

@@ -1,6 +1,5 @@
 """What a GA has to beat: the same local search without a population, and blind sampling."""
 
-import numpy as np
 from numpy.random import Generator
 
 from ...models import Budget
@@ -43,7 +42,7 @@ def _iterate(graph: Graph, tour: Tour, length: float, rng: Generator, count: int
     for iteration in range(count):
         saved = 0.0
         for _ in range(_KICKS_PER_ITERATION):
-            change = kick(graph, tour, rng) - descend(graph, tour, np.int64(2**62))
+            change = kick(graph, tour, rng) - descend(graph, tour, 2**62)
             if change <= 0:
                 saved -= change
                 copy_into(order, tour.order)

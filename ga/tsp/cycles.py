@@ -12,6 +12,7 @@ from numpy.random import Generator
 from ...models.arrays import Ints, Ints32
 from ...models.compiled import kernel, tight_kernel
 from ..draws import below
+from .graph import widen
 
 _TABU_PATIENCE = 20
 _LONGEST_TABU = 10
@@ -73,7 +74,7 @@ def _not_among(first: int, second: int, one: int, other: int) -> tuple[int, int]
 def _take_edge(unused: Ints32, node: int, tour: int, rng: Generator) -> int:
     """Use up one of the tour's edges at `node`, and return its other end."""
     other = unused[node, tour, 1 if unused[node, tour, 1] >= 0 and rng.random() < 0.5 else 0]
-    for here, there in ((node, np.int64(other)), (np.int64(other), node)):
+    for here, there in ((node, widen(other)), (widen(other), node)):
         if unused[here, tour, 0] == there:
             unused[here, tour, 0] = unused[here, tour, 1]
         unused[here, tour, 1] = -1

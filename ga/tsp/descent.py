@@ -63,7 +63,7 @@ def descend(graph: Graph, tour: Tour, most_looks: int) -> float:
     while tour.pending[0] and most_looks:
         most_looks -= 1
         tour.pending[0] -= 1
-        node = tour.stack[tour.pending[0]]
+        node = int(tour.stack[tour.pending[0]])
         tour.awake[node] = False
         for way in range(-1, 2, 2):
             saved += _improve_at(graph, tour, node, way)

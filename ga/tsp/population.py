@@ -10,7 +10,7 @@ from ...models.compiled import kernel, tight_kernel
 from ..draws import shuffle_front
 from .assembly import Bench, assemble, follow, relink
 from .cycles import ab_cycles, block_around, cycles_beside
-from .graph import Graph
+from .graph import Graph, widen
 
 BYTES_PER_NODE_AND_MEMBER = 32
 _TIE = 1e-13
@@ -49,7 +49,7 @@ def _enrol(census: Census, links: Ints32) -> None:
     for node in range(links.shape[1]):
         for member in range(len(links)):
             for side in range(2):
-                _count(census, node, np.int64(links[member, node, side]), np.int64(1))
+                _count(census, node, widen(links[member, node, side]), widen(1))
 
 
 @tight_kernel
@@ -69,7 +69,7 @@ def _count(census: Census, node: int, other: int, change: int) -> float:
         census.used[node] -= 1
         for column in range(2):
             entries[node, slot, column] = entries[node, census.used[node], column]
-    return census.entropy[before + change] - census.entropy[before]
+    return float(census.entropy[before + change] - census.entropy[before])
 
 
 @tight_kernel
@@ -109,7 +109,7 @@ def _mate(
     count = len(cycles.starts) - 1
     if count == 0:
         return
-    for place in range(follow(links, np.int64(0), bench.order)):
+    for place in range(follow(links, widen(0), bench.order)):
         bench.place[bench.order[place]] = place
     centres, chosen, children = np.arange(count), np.empty(count, dtype=np.int64), min(children, count)
     shuffle_front(rng, centres, count if blocks else children)
@@ -127,8 +127,8 @@ def _mate(
         # A child as long as parent B is most likely B itself, and copies would end the search early.
         if gain <= _TIE * lengths[a] or abs(lengths[a] - gain - lengths[b]) <= _TIE * lengths[a]:
             continue
-        merit = gain / max(-_recount(census, journal, rows, np.bool_(True)), _LEAST_LOSS)
-        _recount(census, journal, rows, np.bool_(False))
+        merit = gain / max(-_recount(census, journal, rows, True), _LEAST_LOSS)
+        _recount(census, journal, rows, False)
         if merit > kept_merit:
             kept_rows, kept_gain, kept_merit = rows, gain, merit
             for row in range(rows):
@@ -136,7 +136,7 @@ def _mate(
                     kept[row, column] = journal[row, column]
     for row in range(kept_rows):
         relink(links, kept[row, 0], kept[row, 1], kept[row, 2])
-    _recount(census, kept, kept_rows, np.bool_(True))
+    _recount(census, kept, kept_rows, True)
     lengths[a] -= kept_gain
 
 
