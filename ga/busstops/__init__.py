@@ -1,0 +1,1 @@
+"""Heuristics that choose bus stops."""

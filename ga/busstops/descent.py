@@ -1,0 +1,128 @@
+"""Local search on a layout: reopen a short stretch of a route, and serve its best single candidate or none.
+
+Reopening no, one or two served stops gives the moves add, drop, move and merge. A change delays everyone who boards
+further out by the same time, so after one pass over the layout each candidate is priced in one pass over the homes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.arrays import Flags, Floats
+from ...models.busstops.network import Network, home_cost, layout_cost, leg
+from ...models.compiled import kernel, tight_kernel
+
+_MOST_REOPENED = 2
+_LEAST_GAIN = 1e-10
+_NO_STOP = -1
+
+
+class Stretch(NamedTuple):
+    """The layout around two served stops of one route, as if nothing between them were served."""
+
+    inner: int
+    outer: int
+    ride: float
+    """From `inner` to the terminus."""
+    unaffected: Floats
+    """Each home's best time by a bus that does not pass the stretch."""
+    to_outer: Floats
+    """Each home's best time to `outer`, boarding there or further out."""
+
+
+@kernel
+def descend(network: Network, layout: Flags, sweeps: int) -> tuple[float, bool]:
+    """Improve `layout` in place for at most `sweeps` sweeps. Returns its cost, and whether no move improves it."""
+    unaffected, to_outer = np.empty(len(network.shares)), np.empty(len(network.shares))
+    settled = False
+    while sweeps > 0 and not settled:
+        settled, sweeps = not _sweep(network, layout, unaffected, to_outer), sweeps - 1
+    return layout_cost(network, layout, unaffected), settled
+
+
+@tight_kernel
+def _sweep(network: Network, layout: Flags, unaffected: Floats, to_outer: Floats) -> bool:
+    improved = False
+    for inner in range(len(layout) - 1):
+        if not layout[inner] or network.is_terminus[inner + 1]:
+            continue
+        outer = inner
+        for _ in range(_MOST_REOPENED + 1):
+            outer += 1
+            while not layout[outer]:
+                outer += 1
+            if outer > inner + 1:
+                stretch = _stretch(network, layout, inner, outer, unaffected, to_outer)
+                if _refill(network, layout, stretch):
+                    improved = True
+                    break  # A longer stretch might now hold more stops than can be reopened.
+            if not network.optional[outer]:
+                break
+    return improved
+
+
+@tight_kernel
+def _stretch(network: Network, layout: Flags, inner: int, outer: int, unaffected: Floats, to_outer: Floats) -> Stretch:
+    unaffected[:] = np.inf
+    to_outer[:] = np.inf
+    ride, inner_ride, previous, times = 0.0, 0.0, 0, unaffected
+    for stop in range(len(layout)):
+        if not layout[stop] or inner < stop < outer:
+            continue
+        if network.is_terminus[stop] or stop == outer:
+            ride, times = 0.0, to_outer if stop == outer else unaffected
+        else:
+            ride += leg(network, previous, stop)[0]
+        previous, inner_ride = stop, ride if stop == inner else inner_ride
+        for home in range(len(times)):
+            times[home] = min(times[home], ride + network.access[stop, home])
+    return Stretch(inner, outer, inner_ride, unaffected, to_outer)
+
+
+@tight_kernel
+def _refill(network: Network, layout: Flags, stretch: Stretch) -> bool:
+    """Serve the best one or none of the stretch's candidates, if that beats what it holds now."""
+    present = _present_cost(network, layout, stretch)
+    least, best = _cost_with(network, stretch, _NO_STOP), _NO_STOP
+    for stop in range(stretch.inner + 1, stretch.outer):
+        cost = _cost_with(network, stretch, stop)
+        if cost < least:
+            least, best = cost, stop
+    if least >= present - _LEAST_GAIN * (1 + abs(present)):
+        return False
+    for stop in range(stretch.inner + 1, stretch.outer):
+        layout[stop] = stop == best
+    return True
+
+
+@tight_kernel
+def _cost_with(network: Network, stretch: Stretch, stop: int) -> float:
+    """The cost of all homes and of the stretch's spacing, if `stop` alone is served within it."""
+    if stop == _NO_STOP:
+        stop = stretch.outer
+    seconds, cost = leg(network, stretch.inner, stop)
+    ride = outer_ride = stretch.ride + seconds
+    if stop != stretch.outer:
+        seconds, spacing = leg(network, stop, stretch.outer)
+        outer_ride, cost = ride + seconds, cost + spacing
+    for home in range(len(network.shares)):
+        through = min(ride + network.access[stop, home], outer_ride + stretch.to_outer[home])
+        cost += home_cost(network, home, min(stretch.unaffected[home], through))
+    return cost
+
+
+@tight_kernel
+def _present_cost(network: Network, layout: Flags, stretch: Stretch) -> float:
+    """The same cost for the stops that the stretch holds now, which are at most two."""
+    cost, ride, previous = 0.0, stretch.ride, stretch.inner
+    first, first_ride, last, last_ride = stretch.inner, np.inf, stretch.inner, np.inf
+    for stop in range(stretch.inner + 1, stretch.outer + 1):
+        if layout[stop]:
+            seconds, spacing = leg(network, previous, stop)
+            cost, ride, previous = cost + spacing, ride + seconds, stop
+            if stop < stretch.outer:
+                first, first_ride, last, last_ride = last, last_ride, stop, ride
+    for home in range(len(network.shares)):
+        within = min(first_ride + network.access[first, home], last_ride + network.access[last, home])
+        cost += home_cost(network, home, min(stretch.unaffected[home], within, ride + stretch.to_outer[home]))
+    return cost

@@ -1,0 +1,90 @@
+"""The study's GA: one bit for each candidate, the worst discarded, roulette, two-point crossover and a bit flip."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from ...models import Budget, Settings
+from ...models.arrays import Flags, Floats, Ints, require_memory
+from ...models.busstops import Town
+from ...models.busstops.network import Network, layout_cost, network_of
+from ...models.compiled import kernel, tight_kernel
+from ..selection import above_worst, roulette
+from ..stopping import generations
+from ..strings import flip_one_bit, two_point_crossover
+
+
+class GaSettings(Settings):
+    population: int = Field(default=40, ge=2, le=10**4)
+    discarded: float = Field(default=0.5, gt=0, lt=1, description="The share replaced by children in each generation")
+    crossover_rate: float = Field(default=0.5, ge=0, le=1)
+    mutation_rate: float = Field(default=0.1, ge=0, le=1, description="The chance that a child has one bit flipped")
+    generations: int = Field(default=500, ge=1)
+
+
+class Population(NamedTuple):
+    bits: Flags
+    fitness: Floats
+    ranking: Ints
+    """The rows from the fittest to the least fit."""
+
+
+def solve(instance: Town, rng: Generator, budget: Budget, settings: GaSettings) -> Ints:
+    size = settings.population
+    require_memory(9 * size * instance.candidates, f"a population of {size:,}", "use a smaller population")
+    network, survivors = network_of(instance), min(size - 1, max(1, round(size * (1 - settings.discarded))))
+    population = Population(rng.random((size, instance.candidates)) < 0.5, np.empty(size), np.arange(size))
+    budget.report(assess(network, population, 0))
+    for _ in generations(budget, settings.generations):
+        budget.report(_generation(network, population, survivors, settings.crossover_rate, settings.mutation_rate, rng))
+    return population.bits[population.ranking[0]].nonzero()[0]
+
+
+@kernel
+def _generation(
+    network: Network, population: Population, survivors: int, crossover: float, mutation: float, rng: Generator
+) -> float:
+    """Replace all but the best `survivors` by their children, and return the best fitness."""
+    bits, ranking = population.bits, population.ranking
+    above, weights = above_worst(population.fitness), np.empty(survivors)
+    for rank in range(survivors):
+        weights[rank] = above[ranking[rank]]
+    spare = np.empty(bits.shape[1], dtype=np.bool_)
+    for rank in range(survivors, len(ranking), 2):
+        children = bits[ranking[rank]], bits[ranking[rank + 1]] if rank + 1 < len(ranking) else spare
+        for child in children:
+            parent = bits[ranking[roulette(rng, weights)]]
+            for place in range(len(child)):
+                child[place] = parent[place]
+        if rng.random() < crossover:
+            two_point_crossover(rng, children[0], children[1])
+        for child in children:
+            if rng.random() < mutation:
+                flip_one_bit(rng, child)
+    return assess(network, population, survivors)
+
+
+@kernel
+def assess(network: Network, population: Population, ranked: int) -> float:
+    """Score the rows after the first `ranked` of the ranking, sort them into it, and return the best fitness."""
+    layout, by_bus = np.empty(len(network.optional), dtype=np.bool_), np.empty(len(network.shares))
+    fitness, ranking = population.fitness, population.ranking
+    for rank in range(ranked, len(ranking)):
+        row, place = ranking[rank], rank
+        _decode(network.optional, population.bits[row], layout)
+        fitness[row] = -layout_cost(network, layout, by_bus)
+        while place > 0 and fitness[ranking[place - 1]] < fitness[row]:
+            ranking[place] = ranking[place - 1]
+            place -= 1
+        ranking[place] = row
+    return fitness[ranking[0]]
+
+
+@tight_kernel
+def _decode(optional: Flags, bits: Flags, layout: Flags) -> None:
+    place = 0
+    for stop in range(len(layout)):
+        layout[stop] = bits[place] if optional[stop] else True
+        place += optional[stop]

@@ -1,0 +1,103 @@
+"""Branch and bound over the next served stop, from the terminus outwards and route after route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..budget import Budget
+from ..compiled import kernel, tight_kernel
+from ..outcome import cutoff
+from .bounds import OPTIMISM, least_spacing_beyond
+from .network import FULL_POINTS, Network, fitness, home_cost, leg
+
+_WORK_BETWEEN_CHECKS = 500_000
+
+
+class Prospects(NamedTuple):
+    """The best that the stops beyond each stop can offer, if each home could choose them for itself."""
+
+    spacing: Floats
+    onward: Floats
+    """Stops by homes: the least time to this stop, by boarding further out on its route."""
+    elsewhere: Floats
+    """Stops by homes: the least time to the terminus on a later route."""
+
+
+class Trail(NamedTuple):
+    """The search's stack. Each level holds a served stop, the last stop tried after it, and the totals so far."""
+
+    stops: Ints
+    tried: Ints
+    ride: Floats
+    spacing: Floats
+    by_bus: Floats
+
+
+def branch(network: Network, layout: Flags, budget: Budget, work: float) -> tuple[Flags, bool]:
+    """The best layout, starting from `layout`, and whether it is proven. `work` limits nodes times homes."""
+    stops, homes = network.access.shape
+    prospects = Prospects(least_spacing_beyond(network), *_best_times(network))
+    levels = np.zeros(stops, dtype=np.int64)
+    trail = Trail(levels, levels.copy(), np.zeros(stops), np.zeros(stops), np.full((stops, homes), np.inf))
+    depth, nodes = 0, 1 + _WORK_BETWEEN_CHECKS // homes
+    while depth >= 0 and work > 0 and not budget.out_of_time():
+        worth_finding = cutoff(-fitness(network, layout), whole=False)
+        depth, found = _explore(network, prospects, trail, depth, worth_finding, nodes)
+        if found:
+            layout = np.isin(np.arange(stops), trail.stops[: depth + 2])
+            budget.report(fitness(network, layout))
+        else:
+            work -= nodes * homes
+    return layout, depth < 0
+
+
+@kernel
+def _best_times(network: Network) -> tuple[Floats, Floats]:
+    stops, homes = network.access.shape
+    onward, elsewhere = np.full((stops, homes), np.inf), np.full((stops, homes), np.inf)
+    for inner in range(stops - 2, -1, -1):
+        ends_route = network.is_terminus[inner + 1]
+        for home in range(homes):
+            elsewhere[inner, home] = min(elsewhere[inner + 1, home], onward[inner + 1, home] if ends_route else np.inf)
+        for outer in range(inner + 1, inner + 1 if ends_route else stops):
+            seconds = leg(network, inner, outer)[0]
+            for home in range(homes):
+                to_outer = min(network.access[outer, home], onward[outer, home])
+                onward[inner, home] = min(onward[inner, home], seconds + to_outer)
+            if not network.optional[outer]:
+                break
+    return onward, elsewhere
+
+
+@tight_kernel
+def _explore(
+    network: Network, prospects: Prospects, trail: Trail, depth: int, worth_finding: float, nodes: int
+) -> tuple[int, bool]:
+    """Go on for `nodes` nodes, or until the trail holds a whole layout that costs less than `worth_finding`.
+
+    Returns the depth to resume at, which is -1 once no such layout is left, and whether one was found.
+    """
+    for _ in range(nodes):
+        inner, passed = trail.stops[depth], trail.tried[depth]
+        if passed > inner and not network.optional[passed]:
+            depth -= 1
+            if depth < 0:
+                break
+            continue
+        stop = trail.tried[depth] = passed + 1
+        seconds, spacing = leg(network, inner, stop)
+        ride = 0.0 if network.is_terminus[stop] else trail.ride[depth] + seconds
+        spacing += trail.spacing[depth]
+        bound = spacing + prospects.spacing[stop]
+        for home in range(len(network.shares)):
+            by_bus = trail.by_bus[depth + 1, home] = min(trail.by_bus[depth, home], ride + network.access[stop, home])
+            hope = OPTIMISM * min(ride + prospects.onward[stop, home], prospects.elsewhere[stop, home])
+            bound += home_cost(network, home, min(by_bus, hope))
+        if bound - FULL_POINTS < worth_finding:
+            trail.stops[depth + 1] = trail.tried[depth + 1] = stop
+            if stop == len(network.optional) - 1:
+                return depth, True
+            depth += 1
+            trail.ride[depth], trail.spacing[depth] = ride, spacing
+    return depth, False

@@ -1,0 +1,122 @@
+"""A town as the solvers see it: all routes' stops in one row, and the cost -F of a layout.
+
+A layout is one flag for each stop, which is set for all that are not optional. Each route begins with its own copy
+of the terminus, so the served stops of all routes make one path from the first stop to the last.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..compiled import kernel, tight_kernel
+from .instance import SHARE_POINTS, SPACING_POINTS, TIE, TIME_POINTS, Town
+
+FULL_POINTS = TIME_POINTS + SPACING_POINTS
+
+
+class Network(NamedTuple):
+    points: Floats
+    optional: Flags
+    is_terminus: Flags
+    access: Floats
+    """Stops by homes: the walk and the base fare in seconds. Infinite at a terminus."""
+    without_bus: Floats
+    shares: Floats
+    """Each home's part of the population."""
+    speed: float
+    inertia: float
+    """1 / acceleration + 1 / braking."""
+    dwell: float
+    fare_per_metre: float
+    shortest_leg: float
+    longest_leg: float
+    cost_per_second: float
+    cost_per_metre_outside: float
+
+
+def network_of(town: Town) -> Network:
+    rules, bus = town.rules, town.rules.bus
+    points = np.concatenate([route.points for route in town.routes])
+    is_terminus, first = np.zeros(len(points), dtype=bool), 0
+    for route in town.routes:
+        is_terminus[first] = True
+        first += len(route.points)
+    return Network(
+        points,
+        np.concatenate([route.optional for route in town.routes]),
+        is_terminus,
+        _access(points, is_terminus, town.homes, float(rules.walking_speed), float(rules.base_fare)),
+        town.without_bus,
+        town.people / town.people.sum(),
+        float(bus.speed),
+        1 / bus.acceleration + 1 / bus.braking,
+        float(bus.dwell),
+        float(rules.fare_per_metre),
+        float(rules.shortest_leg),
+        float(rules.longest_leg),
+        TIME_POINTS / town.max_time if town.max_time else 0.0,
+        SPACING_POINTS * rules.penalty_per_metre / town.max_penalty if town.max_penalty else 0.0,
+    )
+
+
+def solution_of(network: Network, layout: Flags) -> Ints:
+    return layout[network.optional].nonzero()[0]
+
+
+def layout_of(network: Network, solution: Any) -> Flags:
+    layout = ~network.optional
+    layout[np.flatnonzero(network.optional)[np.asarray(solution, dtype=np.int64)]] = True
+    return layout
+
+
+@kernel
+def _access(points: Floats, is_terminus: Flags, homes: Floats, walking_speed: float, base_fare: float) -> Floats:
+    access = np.empty((len(points), len(homes)))
+    for stop in range(len(points)):
+        for home in range(len(homes)):
+            walk = math.sqrt((points[stop, 0] - homes[home, 0]) ** 2 + (points[stop, 1] - homes[home, 1]) ** 2)
+            access[stop, home] = np.inf if is_terminus[stop] else walk / walking_speed + base_fare
+    return access
+
+
+@tight_kernel
+def leg(network: Network, inner: int, outer: int) -> tuple[float, float]:
+    """A leg's seconds with its fare, and the cost of its spacing. The step to the next route's terminus is free."""
+    if network.is_terminus[outer]:
+        return 0.0, 0.0
+    points, speed, inertia = network.points, network.speed, network.inertia
+    length = math.sqrt((points[inner, 0] - points[outer, 0]) ** 2 + (points[inner, 1] - points[outer, 1]) ** 2)
+    cruises = length >= speed**2 * inertia / 2
+    moving = length / speed + speed * inertia / 2 if cruises else math.sqrt(2 * inertia * length)
+    outside = max(network.shortest_leg - length, length - network.longest_leg, 0.0)
+    return moving + network.dwell + network.fare_per_metre * length, network.cost_per_metre_outside * outside
+
+
+@tight_kernel
+def home_cost(network: Network, home: int, by_bus: float) -> float:
+    """A home's part of the cost if its best bus journey takes `by_bus`. It never falls as `by_bus` grows."""
+    other = network.without_bus[home]
+    reward = SHARE_POINTS if by_bus <= TIE * other else 0.0
+    return network.shares[home] * (network.cost_per_second * min(by_bus, other) - reward)
+
+
+@tight_kernel
+def layout_cost(network: Network, layout: Flags, by_bus: Floats) -> float:
+    """-F. Leaves each home's best time by bus in `by_bus`."""
+    by_bus[:] = np.inf
+    cost, ride, inner = 0.0, 0.0, 0
+    for stop in range(1, len(layout)):
+        if layout[stop]:
+            seconds, spacing = leg(network, inner, stop)
+            cost, ride, inner = cost + spacing, 0.0 if network.is_terminus[stop] else ride + seconds, stop
+            for home in range(len(by_bus)):
+                by_bus[home] = min(by_bus[home], ride + network.access[stop, home])
+    for home in range(len(by_bus)):
+        cost += home_cost(network, home, by_bus[home])
+    return cost - FULL_POINTS
+
+
+def fitness(network: Network, layout: Flags) -> float:
+    return -layout_cost(network, layout, np.empty(len(network.shares)))

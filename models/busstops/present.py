@@ -1,0 +1,45 @@
+"""A layout of stops for people: in ids, in words and as a map."""
+
+from itertools import compress, cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import drawing
+from .instance import TIE, Town, bus_times, measure, served
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ROUTE_COLOURS = (drawing.BLUE, drawing.ORANGE, drawing.PINK, drawing.YELLOW, drawing.SKY)
+
+
+def describe(town: Town, solution: Any) -> dict[str, Any]:
+    """All served stops of each route, from the terminus outwards."""
+    routes = zip(town.routes, served(town, solution), strict=True)
+    return {"routes": {route.name: list(compress(route.stop_ids, flags)) for route, flags in routes}}
+
+
+def explain(town: Town, solution: Any) -> list[str]:
+    mean_time, penalty, bus_share = measure(town, solution)
+    return [f"mean time: {mean_time:.1f} s", f"spacing penalty: {penalty:.1f}", f"bus share: {bus_share:.1%}"]
+
+
+def plot(town: Town, solution: Any, axes: "Axes") -> None:
+    """The lines over the homes, whose areas show their people."""
+    riders = bus_times(town, solution) <= TIE * town.without_bus
+    areas = min(300, 8000 / len(town.homes)) * town.people / town.people.max()
+    for homes, colour, label in ((riders, drawing.GREEN, "Homes, by bus"), (~riders, drawing.GREY, "Other homes")):
+        if homes.any():
+            axes.scatter(*town.homes[homes].T, s=areas[homes], color=colour, alpha=0.3, linewidths=0, label=label)
+    if town.railway is not None:
+        axes.plot(*town.railway.points.T, "s--", color="black", linewidth=1, markersize=5, label="Railway")
+    for route, flags, colour in zip(town.routes, served(town, solution), cycle(_ROUTE_COLOURS)):
+        # Matplotlib would read dollars as mathematics, and leave out a label that begins with an underscore.
+        label = "Route " + route.name.replace("$", r"\$")
+        axes.plot(*route.points[flags].T, "o-", color=colour, markersize=6, label=label)
+        axes.scatter(*route.points[~flags].T, s=14 if town.candidates < 100 else 3, color=colour, alpha=0.45)
+        inner = np.flatnonzero(flags)[1:-1]
+        drawing.name_points(axes, route.points[inner], [route.stop_ids[stop] for stop in inner])
+    axes.plot(*town.terminus[:, None], "*", color="black", markersize=14, label="Terminus")
+    drawing.finish_map(axes)

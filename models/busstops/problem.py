@@ -1,0 +1,20 @@
+"""Bus stops as the harness sees them."""
+
+from ..problem import Problem
+from . import present
+from .generator import generate
+from .instance import Town, score
+from .readers import read
+
+PROBLEM = Problem(
+    name="busstops",
+    sense="max",
+    instance_type=Town,
+    read=read,
+    generate=generate,
+    score=score,
+    facts=lambda town: {"n": town.candidates, "homes": len(town.homes)},
+    describe=present.describe,
+    explain=present.explain,
+    plot=present.plot,
+)
