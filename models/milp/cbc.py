@@ -13,6 +13,8 @@ from ..errors import InputError
 from .answer import Answer
 
 _GRACE_SECONDS = 2.0
+# CBC's preprocessing has cut off the optimum of a knapsack with four items, and then called the rest optimal.
+_OPTIONS = ("-ratioGap", "0", "-allowableGap", "0", "-preprocess", "off")
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
 
 
@@ -20,7 +22,7 @@ def solve_file(file: Path, columns: int, seconds: float) -> Answer:
     """Columns must be named X0000000, X0000001 and so on."""
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
     # Relative file names keep a space in the folder's path away from CBC's own parser.
-    command = [_program(), file.name, *limit, "-ratioGap", "0", "-allowableGap", "0", "-solve", "-solution", "answer"]
+    command = [_program(), file.name, *limit, *_OPTIONS, "-solve", "-solution", "answer"]
     with (file.parent / "log").open("wb") as log:
         try:
             finished = subprocess.run(
