@@ -1,5 +1,7 @@
 """The one reader of users' tables: finds the header, maps its names to ours, and turns cells into ids and numbers."""
 
+import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -33,6 +35,7 @@ _SYNONYMS = {
     "to": ("destination", "target"),
     "probability": ("prob",),
 }
+_TOTAL_LABELS = ("total", "totals", "grandtotal", "sum", "summe", "合計", "計")
 POINT_LAYOUTS = ("id,x,y", "id,lat,lon")
 
 
@@ -207,12 +210,26 @@ def _table(grid: Grid, index: int, layout: str, matches: dict[str, list[int]], o
 def _body(grid: Grid, header_index: int) -> list[Row]:
     header = grid.rows[header_index]
     rows = [row for row in grid.rows[header_index + 1 :] if row.cells != header.cells]
+    if len(rows) > 1 and _is_total(rows[-1], rows[:-1]):
+        rows.pop()
     if not rows:
         raise grid.fault(header, "there are no rows below the header; check that the file is complete")
     for row in rows:
         if grid.delimiter and any(row.cells[len(header.cells) :]):
             raise grid.fault(row, f"there are more cells than headers; quote any value that holds '{grid.delimiter}'")
     return rows
+
+
+def _is_total(last: Row, above: list[Row]) -> bool:
+    """Whether the row is labelled as a total, and holds either no number or the sum of some column."""
+    if _key(next(cell for cell in last.cells if cell)) not in _TOTAL_LABELS:
+        return False
+    places = [place for place, cell in enumerate(last.cells) if is_numeric(cell)]
+    for place, mark in itertools.product(places, ".,"):
+        column = [read_number(cell, mark) or 0.0 for row in [last, *above] for cell in row.cells[place : place + 1]]
+        if math.isclose(column[0], sum(column[1:]), rel_tol=1e-4):
+            return True
+    return not places
 
 
 def _match(header: list[str], names: list[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:

@@ -38,6 +38,10 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """The file's text, with every line ending in a newline alone."""
     raw = read_bytes(path)
     encoding = encoding or _detect_encoding(raw)
+    if encoding is None:
+        raise InputError(
+            f"{path}: the encoding cannot be told; save it as UTF-8, or give --encoding cp932, gbk or cp949"
+        )
     try:
         text = raw.decode(encoding).lstrip("\ufeff")
     except (UnicodeError, LookupError):
@@ -49,7 +53,7 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     return re.sub(r"\r+\n?", "\n", text.rstrip("\x1a")).replace("\xa0", " ")
 
 
-def _detect_encoding(raw: bytes) -> str:
+def _detect_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -63,7 +67,9 @@ def _detect_encoding(raw: bytes) -> str:
     standing_alone = len(re.findall(f"(?<![A-Za-z]){_JAPANESE}(?![A-Za-z])", japanese))
     foreign = sum(not character.isascii() for character in japanese)
     if japanese and (2 * max(in_runs, standing_alone) > foreign or _decoded(raw, "cp1252") is None):
-        return "cp932"
+        # Chinese and Korean text passes too, as half-width kana with no full-width ones.
+        doubtful = re.search("[\uff61-\uff9f]", japanese) and not re.search("[\u3041-\u30ff]", japanese)
+        return None if doubtful and (_decoded(raw, "gbk") or _decoded(raw, "cp949")) else "cp932"
     return "cp1252"
 
 
