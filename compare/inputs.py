@@ -24,15 +24,19 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
         if problem.generate is None:
             raise InputError(f"the problem {problem.name} has no generator; give a file")
         return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
-    keywords = bind(problem.read, options, 1, "options")
-    if isinstance(source, str) and source.startswith("data:"):
-        source = public_file(source.removeprefix("data:"), data)
+    files = {name: _located(options[name], data) for name in problem.file_options if name in options}
+    source, keywords = _located(source, data), bind(problem.read, {**options, **files}, 1, "options")
     try:
         return problem.read(source, **keywords)
     except InputError as error:
         if is_path(source) and Path(source).name not in str(error):
             raise InputError(f"{source}: {error}") from None
         raise
+
+
+def _located(source: Any, data: DataFolder) -> Any:
+    is_public = isinstance(source, str) and source.startswith("data:")
+    return public_file(source.removeprefix("data:"), data) if is_public else source
 
 
 def relative_to(folder: Path, source: Any) -> Any:

@@ -81,6 +81,7 @@ def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[En
         raise InputError("an empty list gives no instances; fill it in")
     for source, values in itertools.product(sources, itertools.product(*choices.values())):
         options = dict(zip(choices, values, strict=True))
+        options |= {name: relative_to(suite.folder, options[name]) for name in problem.file_options if name in options}
         source = relative_to(suite.folder, source)
         instance = make_instance(problem, source, options, data)
         digest = fingerprint(problem.name, instance)

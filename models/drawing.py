@@ -41,3 +41,9 @@ def finish_map(axes: "Axes") -> None:
     axes.set_aspect("equal", adjustable="datalim")
     axes.grid(False)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.06), ncols=3, frameon=False)
+
+
+def circle(count: int) -> Floats:
+    """Positions for points that have none of their own, clockwise from the top."""
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return np.column_stack([np.sin(angles), np.cos(angles)])

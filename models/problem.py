@@ -34,6 +34,8 @@ class Problem(Generic[Instance]):
     """`read(source, ...)` makes an instance from a path, a data frame or an array."""
     score: Callable[[Instance, Any], float]
     """The objective by plain code that no solver shares. Raises `InvalidSolution`."""
+    file_options: tuple[str, ...] = ()
+    """The reader's options that name further files. In a suite they are relative to it, as the input is."""
     generate: Callable[..., Instance] | None = None
     """`generate(...)` makes a random instance, with `seed` among its options."""
     describe: Callable[[Instance, Any], dict[str, Any]] = lambda instance, solution: {"solution": solution}

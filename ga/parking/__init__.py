@@ -1,0 +1,1 @@
+"""Heuristics for delivery rounds with parking."""

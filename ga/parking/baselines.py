@@ -1,0 +1,41 @@
+"""What the GA has to beat: the same moves without a population, and blind sampling."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...models import Budget
+from ...models.arrays import Ints
+from ...models.compiled import tight_kernel
+from ...models.parking import Parking
+from ..draws import below, shuffle_front
+from ..evolution import iterate
+from ..sampling import sample
+from .memetic import MemeticSettings, default_iterations
+from .route import Route, Town, adopt, new_route, total_cost, town_of
+from .variation import RouteBreeder
+
+
+def local_search(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
+    usual = MemeticSettings()
+    breeder = RouteBreeder(instance, rng, usual.grafts, usual.kicks)
+    return iterate(breeder, budget, 5 + instance.lots // 2, default_iterations(instance)).solution
+
+
+def random_search(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
+    town, route, stops = town_of(instance), new_route(instance.lots + 1), np.arange(instance.lots + 1)
+
+    def draw(best: float, count: int) -> tuple[int, float]:
+        return _draw(town, route, stops, best, rng, count)
+
+    return sample(budget, draw, lambda: route.stops[: route.size[0]].copy(), town.penalty)
+
+
+@tight_kernel
+def _draw(town: Town, route: Route, stops: Ints, total: float, rng: Generator, count: int) -> tuple[int, float]:
+    for drawn in range(count):
+        lots = town.fewest + below(rng, town.most - town.fewest + 1)
+        shuffle_front(rng, stops[1:], lots)
+        adopt(town, route, stops, lots + 1)
+        if total_cost(town, route) < total:
+            return drawn + 1, total_cost(town, route)
+    return count, total

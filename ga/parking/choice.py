@@ -1,0 +1,129 @@
+"""Add, drop and swap lots, each move priced on driving and walking at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.arrays import Floats, Ints
+from ...models.compiled import tight_kernel
+from ...models.parking.instance import DEPOT
+from .reorder import reorder
+from .route import Route, Town, after, before, exchange, total_cost
+
+
+class Prices(NamedTuple):
+    gain: Floats
+    """The walking that adding each stop would save."""
+    loss: Floats
+    """The walking that dropping each stop would add, less the driving that it would save."""
+    relief: Floats
+    """By entering and leaving stop: how much of that loss the newcomer would take back."""
+    detours: Floats
+    """The three cheapest ways to insert one stop. Dropping another can spoil at most two."""
+    behind: Ints
+
+
+class Move(NamedTuple):
+    saving: float
+    leaving: int
+    entering: int
+    behind: int
+
+
+def new_prices(stops: int) -> Prices:
+    return Prices(np.zeros(stops), np.zeros(stops), np.zeros((stops, stops)), np.zeros(3), np.zeros(3, dtype=np.int64))
+
+
+@tight_kernel
+def _price_walks(town: Town, route: Route, prices: Prices) -> None:
+    """Only the stops nearer than a customer's second-nearest on the route can matter to that customer."""
+    prices.gain[:] = 0.0
+    for stop in route.stops[: route.size[0]]:
+        head, tail = before(route, stop), after(route, stop)
+        shortcut = town.drive[head, tail] if route.size[0] > 2 else 0.0
+        prices.loss[stop] = shortcut - town.drive[head, stop] - town.drive[stop, tail]
+    for customer in range(len(town.walk)):
+        walk, ranked = town.walk[customer], town.nearest_lots[customer]
+        first, second_rank = -1, len(ranked)
+        for rank in range(len(ranked)):
+            if route.place[ranked[rank]] >= 0:
+                if first >= 0:
+                    second_rank = rank
+                    break
+                first = ranked[rank]
+        fallback = walk[ranked[min(second_rank, len(ranked) - 1)]]
+        prices.loss[first] += fallback - walk[first]
+        for stop in ranked[:second_rank]:
+            if stop != first:
+                prices.gain[stop] += max(0.0, walk[first] - walk[stop])
+                prices.relief[stop, first] += fallback - max(walk[first], walk[stop])
+
+
+@tight_kernel
+def _price_detours(town: Town, route: Route, prices: Prices, stop: int) -> None:
+    detours, behind, size = prices.detours, prices.behind, route.size[0]
+    detours[:] = np.inf
+    into, out_of, head = town.drive_into[stop], town.drive[stop], route.stops[size - 1]
+    for tail in route.stops[:size]:
+        detour = into[head] + out_of[tail] - (town.drive[head, tail] if size > 1 else 0.0)
+        if detour < detours[2]:
+            rank = 2
+            while rank > 0 and detour < detours[rank - 1]:
+                detours[rank], behind[rank] = detours[rank - 1], behind[rank - 1]
+                rank -= 1
+            detours[rank], behind[rank] = detour, head
+        head = tail
+
+
+@tight_kernel
+def best_move(town: Town, route: Route, prices: Prices) -> Move:
+    """The move that saves most, among those that keep or bring the number of lots towards its range."""
+    _price_walks(town, route, prices)
+    lots, drive = route.size[0] - 1, town.drive
+    best, cheapest = Move(-np.inf, -1, -1, -1), -1
+    for stop in route.stops[: lots + 1]:
+        if stop != DEPOT and (cheapest < 0 or prices.loss[stop] < prices.loss[cheapest]):
+            cheapest = int(stop)
+    if lots > town.fewest:
+        best = Move(-float(prices.loss[cheapest]), cheapest, -1, -1)
+    for entering in range(len(route.place)):
+        if route.place[entering] >= 0:
+            continue
+        _price_detours(town, route, prices, entering)
+        gain, relief = float(prices.gain[entering]), prices.relief[entering]
+        if lots < town.most and gain - prices.detours[0] > best.saving:
+            best = Move(float(gain - prices.detours[0]), -1, entering, int(prices.behind[0]))
+        for place in range(lots + 1):
+            leaving = int(route.stops[place])
+            walking = gain + relief[leaving] - prices.loss[leaving]
+            relief[leaving] = 0.0
+            if leaving == DEPOT or not town.fewest <= lots <= town.most:
+                continue
+            head, tail = route.stops[place - 1 if place else lots], route.stops[place + 1 if place < lots else 0]
+            detour = town.drive_into[entering, head] + drive[entering, tail] - (drive[head, tail] if lots > 1 else 0.0)
+            behind = leaving
+            for rank in range(3):
+                if prices.detours[rank] >= detour:
+                    break
+                if prices.behind[rank] != leaving and prices.behind[rank] != head:
+                    detour, behind = prices.detours[rank], int(prices.behind[rank])
+            if walking - detour > best.saving:
+                best = Move(float(walking - detour), leaving, entering, behind)
+    return best
+
+
+@tight_kernel
+def descend(town: Town, route: Route, prices: Prices) -> float:
+    """Bring the number of lots into range, then improve order and choice in turn. Returns the total cost."""
+    total = np.inf
+    while True:
+        in_range = town.fewest <= route.size[0] - 1 <= town.most
+        if in_range:
+            reorder(town, route)
+            previous, total = total, total_cost(town, route)
+            if total >= previous:  # The last saving was only rounding.
+                return total
+        move = best_move(town, route, prices)
+        if in_range and move.saving <= 1e-12 * total:
+            return total
+        exchange(town, route, move.leaving, move.entering, move.behind)

@@ -1,0 +1,25 @@
+"""One GA that chooses the lots and their order together, which the routing study left as future work."""
+
+from numpy.random import Generator
+from pydantic import Field
+
+from ...models import Budget, Settings
+from ...models.arrays import Ints
+from ...models.parking import Parking
+from ..evolution import evolve
+from .variation import RouteBreeder
+
+
+class MemeticSettings(Settings):
+    population: int = Field(default=8, ge=2, le=1000, description="Size of the first population")
+    grafts: int = Field(default=4, ge=0, le=1000, description="Crossovers tried for each child")
+    kicks: int = Field(default=6, ge=0, le=1000, description="Mutations tried for each child")
+
+
+def default_iterations(instance: Parking) -> int:
+    return 100 + 6 * instance.lots
+
+
+def solve(instance: Parking, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
+    breeder = RouteBreeder(instance, rng, settings.grafts, settings.kicks)
+    return evolve(breeder, rng, budget, settings.population, default_iterations(instance)).solution

@@ -1,0 +1,60 @@
+"""The study's two-stage heuristic: choose lots by the p-median on walking alone, then order them by the TSP."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ...models import Budget, Outcome
+from ...models.arrays import Ints
+from ...models.parking import Parking, score
+from ...models.parking.instance import DEPOT
+from ...models.pmedian import PMedian
+from ...models.tsp import TSP
+from ..pmedian import exact as pmedian_exact
+from ..pmedian import published as pmedian_ga
+from ..tsp import exact as tsp_exact
+from ..tsp import published as tsp_ga
+
+Stage = Callable[[Any, Generator, Budget], Any]
+
+
+def solve_exactly(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
+    """Both stages are exact, but the whole is still a heuristic: the first ignores driving."""
+    return _two_stage(instance, rng, budget, pmedian_exact.solve, tsp_exact.solve)
+
+
+def solve_by_gas(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
+    """Both stages by the published GAs at their default settings."""
+    choose = partial(pmedian_ga.solve, settings=pmedian_ga.GaSettings())
+    return _two_stage(instance, rng, budget, choose, partial(tsp_ga.solve, settings=tsp_ga.GaSettings()))
+
+
+def _two_stage(instance: Parking, rng: Generator, budget: Budget, choose: Stage, order: Stage) -> Ints | None:
+    """Where the number of lots is free, each is tried. An iteration budget applies to each stage."""
+
+    def stage(solver: Stage, part: Any, share: float) -> Any:
+        own = budget.part(share, budget.iterations)
+        answer = solver(part, rng, own)
+        if own.stop_reason == "time_limit":
+            cut_short.append(part)
+        return answer.solution if isinstance(answer, Outcome) else answer
+
+    walks = np.minimum(instance.walk[:, 1:], instance.walk[:, [DEPOT]])
+    best, cut_short = None, []
+    for p in range(instance.fewest, instance.most + 1):
+        counts_left = instance.most + 1 - p
+        lots = stage(choose, PMedian(walks, instance.weights, p), 0.5 / counts_left)
+        if lots is not None:
+            stops = np.append(DEPOT, 1 + np.asarray(lots))
+            tour = stops[stage(order, TSP(matrix=instance.drive[np.ix_(stops, stops)]), 1 / counts_left)]
+            route = np.roll(tour, -int(tour.argmin()))
+            if budget.report(score(instance, route)):
+                best = route
+        if budget.exhausted():
+            break
+    if cut_short:
+        budget.stop("time_limit")
+    return best

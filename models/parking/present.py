@@ -1,0 +1,53 @@
+"""A delivery round for people: in ids, in words and as a picture."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import drawing
+from ..arrays import Ints
+from .instance import DEPOT, Parking, driving_and_walking
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def describe(instance: Parking, solution: Any) -> dict[str, Any]:
+    return {"route": [instance.stop_ids[stop] for stop in solution]}
+
+
+def explain(instance: Parking, solution: Any) -> list[str]:
+    driving, walking = driving_and_walking(instance, solution)
+    weighting = "" if instance.walk_weight == 1 else f" (with the walk weight of {instance.walk_weight:g})"
+    lines, serving = [f"driving: {driving:.12g}", f"walking: {walking:.12g}{weighting}"], _serving(instance, solution)
+    for stop in solution:
+        served = [instance.customer_ids[customer] for customer in np.flatnonzero(serving == stop)]
+        if served or stop != DEPOT:
+            lines.append(f"from {instance.stop_ids[stop]}: {', '.join(served) or 'nobody'}")
+    return lines
+
+
+def plot(instance: Parking, solution: Any, axes: "Axes") -> None:
+    """With no coordinates, the stops stand on a circle in the order of the route."""
+    route, stops = np.array(solution), instance.stop_positions
+    if stops is None:
+        stops = np.full((instance.lots + 1, 2), np.nan)
+        stops[route] = drawing.circle(len(route))
+        axes.set_axis_off()
+    loop, unused = stops[np.append(route, DEPOT)], np.delete(stops, route, axis=0)
+    axes.plot(*loop.T, color=drawing.ORANGE, linewidth=1.8, label="Route", zorder=2)
+    axes.annotate("", loop[:2].mean(axis=0), loop[0], arrowprops={"arrowstyle": "-|>", "color": drawing.ORANGE})
+    axes.scatter(*stops[DEPOT], s=190, marker="*", color="black", label="Depot", zorder=5)
+    axes.scatter(*stops[route[1:]].T, s=40, marker="s", color=drawing.ORANGE, label="Lot used", zorder=4)
+    if instance.customer_positions is not None:
+        customers = instance.customer_positions
+        axes.scatter(*unused.T, s=40, marker="s", facecolors="none", edgecolors=drawing.GREY, label="Lot unused")
+        axes.scatter(*customers.T, s=12, color=drawing.BLUE, label="Customer", zorder=3)
+        walks = customers, stops[_serving(instance, route)]
+        drawing.segments(axes, *walks, color=drawing.BLUE, linewidth=0.7, linestyle="--", label="Walk")
+    drawing.name_points(axes, stops[route[1:]], [instance.stop_ids[stop] for stop in route[1:]])
+    drawing.finish_map(axes)
+
+
+def _serving(instance: Parking, route: Any) -> Ints:
+    return np.array(route)[instance.walk[:, route].argmin(axis=1)]

@@ -1,0 +1,29 @@
+"""Delivery rounds as the harness sees them."""
+
+from typing import Any
+
+from ..problem import Problem
+from . import present
+from .generator import generate
+from .instance import Parking, score
+from .readers import read
+
+
+def _facts(instance: Parking) -> dict[str, Any]:
+    p = instance.most if instance.fewest == instance.most else "any"
+    return {"n": instance.lots, "customers": instance.customers, "p": p}
+
+
+PROBLEM = Problem(
+    name="parking",
+    sense="min",
+    instance_type=Parking,
+    read=read,
+    file_options=("drive", "walk"),
+    generate=generate,
+    score=score,
+    facts=_facts,
+    describe=present.describe,
+    explain=present.explain,
+    plot=present.plot,
+)
