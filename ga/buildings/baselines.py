@@ -1,0 +1,45 @@
+"""What the GAs have to beat: the same search without a population, and blind sampling."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...models import Budget, Outcome
+from ...models.arrays import Ints
+from ...models.buildings import Buildings
+from ...models.buildings.instance import infeasible
+from ...models.compiled import tight_kernel
+from ..draws import shuffle_front
+from ..evolution import iterate
+from ..sampling import sample
+from .block import Block, block_of, random_height, totals
+from .memetic import DEFAULT_ITERATIONS, MemeticSettings
+from .published import HEIGHTS, SITES, decode
+from .variation import BlockBreeder
+
+
+def local_search(instance: Buildings, rng: Generator, budget: Budget) -> Ints | Outcome | None:
+    if instance.out_of_reach:
+        return infeasible(instance)
+    return iterate(BlockBreeder(instance, rng, MemeticSettings().trials), budget, 30, DEFAULT_ITERATIONS).solution
+
+
+def random_search(instance: Buildings, rng: Generator, budget: Budget) -> Ints | Outcome | None:
+    """The best of random double strings, decoded as the published GA does: few plain draws would meet the bounds."""
+    if instance.out_of_reach:
+        return infeasible(instance)
+    block, choice = block_of(instance), np.zeros(instance.sites, dtype=np.int64)
+    member = np.array([np.arange(instance.sites), choice])
+    return sample(budget, lambda best, count: _draw(block, member, choice, rng, best, count), choice.copy)
+
+
+@tight_kernel
+def _draw(block: Block, member: Ints, choice: Ints, rng: Generator, best: float, count: int) -> tuple[int, float]:
+    for drawn in range(count):
+        shuffle_front(rng, member[SITES], len(choice))
+        for column in range(len(choice)):
+            member[HEIGHTS, column] = random_height(block, rng, member[SITES, column])
+        decode(block, member, choice)
+        value, area = totals(block, choice)
+        if value > best and area >= block.low:
+            return drawn + 1, value
+    return count, best

@@ -1,0 +1,58 @@
+"""A block in the form that kernels take."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ...models.arrays import Floats, Ints
+from ...models.buildings import Buildings
+from ...models.compiled import tight_kernel
+from ..draws import below
+
+
+class Block(NamedTuple):
+    logs: Floats
+    areas: Floats
+    low: float
+    high: float
+    allowed: Ints
+    """Each site's allowed columns come first in its row."""
+    allowed_count: Ints
+    smallest: Ints
+    """Each site's allowed column of least area."""
+
+
+def block_of(instance: Buildings) -> Block:
+    """The bounds are widened by half the scorer's tolerance, which leaves the other half for rounding in sums."""
+    allowed, (low, high) = instance.allowed, instance.limits
+    return Block(
+        instance.log_probabilities,
+        instance.areas,
+        (low + instance.min_area) / 2,
+        (high + instance.max_area) / 2,
+        np.argsort(~allowed, axis=1, kind="stable"),
+        allowed.sum(axis=1),
+        np.where(allowed, instance.areas, np.inf).argmin(axis=1),
+    )
+
+
+@tight_kernel
+def random_height(block: Block, rng: Generator, site: int) -> int:
+    return int(block.allowed[site, below(rng, block.allowed_count[site])])
+
+
+@tight_kernel
+def excess(block: Block, area: float) -> float:
+    """How far `area` lies outside the bounds."""
+    return max(0.0, block.low - area, area - block.high)
+
+
+@tight_kernel
+def totals(block: Block, choice: Ints) -> tuple[float, float]:
+    """The log probability and the floor area."""
+    value, area = 0.0, 0.0
+    for site in range(len(choice)):
+        value += block.logs[site, choice[site]]
+        area += block.areas[site, choice[site]]
+    return value, area

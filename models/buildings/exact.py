@@ -1,0 +1,114 @@
+"""A dynamic programme over total floor area, kept small by the Lagrangian bound.
+
+Only heights and partial choices whose regret is within an allowance are kept. If the best choice found is within that
+allowance of the bound, nothing left out could beat it; otherwise the allowance grows.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..budget import Budget
+from ..milp import MilpSettings
+from ..outcome import Outcome
+from . import milp
+from .instance import Buildings, infeasible, score
+from .pricing import Pricing, price_area
+
+_MOST_DECIMALS = 4
+_MOST_STATES, _MOST_STATES_AT_ONCE = 5 * 10**8, 2 * 10**7
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def solve(instance: Buildings, rng: np.random.Generator, budget: Budget) -> Outcome:
+    """By the programme where the areas are whole multiples of a unit and its table fits, else by the MILP on HiGHS."""
+    if instance.out_of_reach:
+        return infeasible(instance)
+    pricing, unit, best = price_area(instance), common_unit(instance.areas[instance.allowed]), None
+    noise = 1e-13 * (abs(pricing.bound) + 2 * abs(pricing.price * pricing.limit))
+    regrets = np.where(instance.allowed, pricing.regret, 0.0)
+    everything = float(regrets.max(axis=1).sum())
+    allowance = max(noise, 1e-3 * abs(pricing.price) * (unit or 0), 1e-12 * everything)
+    try:
+        while unit and not budget.out_of_time():
+            found = _best_within(instance, pricing, unit, allowance + noise, budget)
+            if budget.stop_reason == "time_limit":
+                break
+            best = best if found is None else found
+            gap = math.inf if best is None else pricing.bound - score(instance, best)
+            if gap <= allowance or allowance >= everything:
+                return infeasible(instance) if best is None else Outcome(best, score(instance, best), proven=True)
+            allowance = min(gap, 3 * allowance)
+    except _TooLarge:
+        pass
+    outcome = milp.solve(instance, rng, budget, MilpSettings(backend="highs"))
+    if outcome.proven:
+        return outcome
+    found = [choice for choice in (best, outcome.solution) if choice is not None]
+    bound = min(pricing.bound + noise, math.inf if outcome.bound is None else outcome.bound)
+    return Outcome(max(found, key=lambda choice: score(instance, choice), default=None), bound)
+
+
+def common_unit(areas: Floats) -> float | None:
+    """The largest decimal of which all the areas are whole multiples, if there is one."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        scaled = areas * 10**decimals
+        if scaled.max() < 1e12 and np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
+            return max(1, int(np.gcd.reduce(np.rint(scaled).astype(np.int64)))) / 10**decimals
+    return None
+
+
+def _best_within(instance: Buildings, pricing: Pricing, unit: float, allowance: float, budget: Budget) -> Ints | None:
+    """The likeliest choice among those whose regrets add up to at most `allowance`."""
+    kept = pricing.regret <= allowance
+    units = np.rint(np.where(kept, instance.areas, 0) / unit).astype(np.int64)
+    lightest, heaviest = units.min(axis=1, where=kept, initial=2**62), units.max(axis=1)
+    low, high = math.ceil(instance.limits[0] / unit), math.floor(min(instance.limits[1] / unit, int(heaviest.sum())))
+    # Sites with the dearest alternatives come first: few states survive them.
+    open_sites = np.flatnonzero(kept.sum(axis=1) > 1)
+    open_sites = open_sites[np.argsort(-np.sort(pricing.regret[open_sites], axis=1)[:, 1:2].ravel(), kind="stable")]
+    spans = heaviest - lightest
+
+    # regrets[k] is the least regret at a total of first + k units, with the sites yet to come at their lightest.
+    first, regrets, to_come, states = int(lightest.sum()), np.zeros(1), int(spans.sum()), 0
+    stages = []
+    for site in open_sites:
+        to_come -= int(spans[site])
+        states += len(regrets) + int(spans[site])
+        if states > _MOST_STATES or len(regrets) + spans[site] > _MOST_STATES_AT_ONCE:
+            raise _TooLarge
+        regrets, heights = _extend(
+            regrets, units[site] - lightest[site], np.where(kept[site], pricing.regret[site], np.inf)
+        )
+        alive = np.flatnonzero(regrets <= allowance)
+        alive = alive[(first + alive <= high) & (first + alive + to_come >= low)]
+        if len(alive) == 0 or budget.out_of_time():
+            return None
+        window = slice(alive[0], alive[-1] + 1)
+        first, regrets = first + int(alive[0]), regrets[window]
+        stages.append((site, first, heights[window].copy()))
+    if not low <= first <= high:
+        return None
+
+    losses = regrets + pricing.price * (pricing.limit - unit * (first + np.arange(len(regrets))))
+    total, choice = first + int(losses.argmin()), pricing.favourite.copy()
+    for site, start, heights in reversed(stages):
+        choice[site] = heights[total - start]
+        total -= units[site, choice[site]] - lightest[site]
+    return choice
+
+
+def _extend(regrets: Floats, steps: Ints, own_regrets: Floats) -> tuple[Floats, Ints]:
+    """The least regret at each total after one more site, and the height that gives it."""
+    usable = np.flatnonzero(np.isfinite(own_regrets))
+    extended = np.full(len(regrets) + steps[usable].max(), np.inf)
+    heights = np.zeros(len(extended), dtype=np.min_scalar_type(len(steps)))
+    for height in usable:
+        window, offered = slice(steps[height], steps[height] + len(regrets)), regrets + own_regrets[height]
+        np.copyto(heights[window], height, where=offered < extended[window], casting="unsafe")
+        np.minimum(extended[window], offered, out=extended[window])
+    return extended, heights

@@ -1,0 +1,33 @@
+"""A block for people: in ids, in words and as a skyline."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import drawing
+from .instance import Buildings, score, total_area
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def describe(instance: Buildings, solution: Any) -> dict[str, Any]:
+    return {"floors": {site: instance.floors[column] for site, column in zip(instance.site_ids, solution, strict=True)}}
+
+
+def explain(instance: Buildings, solution: Any) -> list[str]:
+    power, fraction = divmod(score(instance, solution) / math.log(10), 1)
+    return [f"floor area: {total_area(instance, solution):.12g}", f"joint probability: {10**fraction:.3f}e{power:.0f}"]
+
+
+def plot(instance: Buildings, solution: Any, axes: "Axes") -> None:
+    floors, sites = np.array(instance.floors), np.arange(instance.sites)
+    axes.bar(sites, floors[solution], color=drawing.BLUE, label="Chosen")
+    likeliest = floors[instance.log_probabilities.argmax(axis=1)]
+    axes.scatter(sites, likeliest, marker="_", s=120, color=drawing.ORANGE, label="Likeliest without bounds", zorder=3)
+    stride = 1 + instance.sites // 40
+    axes.set_xticks(sites[::stride], instance.site_ids[::stride], rotation=90, parse_math=False)
+    axes.set(xlabel="Site", ylabel="Floors")
+    axes.grid(False, axis="x")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, frameon=False)

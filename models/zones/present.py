@@ -1,0 +1,30 @@
+"""Chosen zones for people: by number, and on a heat map."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import drawing
+from .instance import Zones
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def describe(instance: Zones, solution: Any) -> dict[str, Any]:
+    return {"zones": [str(zone + 1) for zone in sorted(solution)]}
+
+
+def plot(instance: Zones, solution: Any, axes: "Axes") -> None:
+    from matplotlib.patches import Rectangle
+
+    demand = instance.demand
+    image = axes.imshow(demand, cmap="Blues", vmin=0)
+    flat = demand.shape[1] > 3 * demand.shape[0]
+    axes.figure.colorbar(image, ax=axes, label="Cars a day", shrink=0.7, location="bottom" if flat else "right")
+    for row, column in zip(*np.divmod(solution, demand.shape[1]), strict=True):
+        axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, edgecolor=drawing.ORANGE, linewidth=2))
+    for zone, ((row, column), cars) in enumerate(np.ndenumerate(demand) if max(demand.shape) <= 20 else (), 1):
+        ink = "white" if cars > 0.6 * demand.max() else "black"
+        axes.text(column, row, str(zone), ha="center", va="center", fontsize=8, color=ink)
+    axes.set_axis_off()
