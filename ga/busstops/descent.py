@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Flags, Floats
-from ...models.busstops.network import Network, home_cost, layout_cost, leg
+from ...models.busstops.network import Network, homes_cost, layout_cost, leg
 from ...models.compiled import kernel, tight_kernel
 
 _MOST_REOPENED = 2
@@ -28,20 +28,22 @@ class Stretch(NamedTuple):
     """Each home's best time by a bus that does not pass the stretch."""
     to_outer: Floats
     """Each home's best time to `outer`, boarding there or further out."""
+    by_bus: Floats
+    """Work space: each home's best time with the stops being priced."""
 
 
 @kernel
 def descend(network: Network, layout: Flags, sweeps: int) -> tuple[float, bool]:
     """Improve `layout` in place for at most `sweeps` sweeps. Returns its cost, and whether no move improves it."""
-    unaffected, to_outer = np.empty(len(network.shares)), np.empty(len(network.shares))
+    space = np.empty((3, len(network.shares)))
     settled = False
     while sweeps > 0 and not settled:
-        settled, sweeps = not _sweep(network, layout, unaffected, to_outer), sweeps - 1
-    return layout_cost(network, layout, unaffected), settled
+        settled, sweeps = not _sweep(network, layout, space), sweeps - 1
+    return layout_cost(network, layout, space[0]), settled
 
 
 @tight_kernel
-def _sweep(network: Network, layout: Flags, unaffected: Floats, to_outer: Floats) -> bool:
+def _sweep(network: Network, layout: Flags, space: Floats) -> bool:
     improved = False
     for inner in range(len(layout) - 1):
         if not layout[inner] or network.is_terminus[inner + 1]:
@@ -52,7 +54,7 @@ def _sweep(network: Network, layout: Flags, unaffected: Floats, to_outer: Floats
             while not layout[outer]:
                 outer += 1
             if outer > inner + 1:
-                stretch = _stretch(network, layout, inner, outer, unaffected, to_outer)
+                stretch = _stretch(network, layout, inner, outer, space)
                 if _refill(network, layout, stretch):
                     improved = True
                     break  # A longer stretch might now hold more stops than can be reopened.
@@ -62,7 +64,8 @@ def _sweep(network: Network, layout: Flags, unaffected: Floats, to_outer: Floats
 
 
 @tight_kernel
-def _stretch(network: Network, layout: Flags, inner: int, outer: int, unaffected: Floats, to_outer: Floats) -> Stretch:
+def _stretch(network: Network, layout: Flags, inner: int, outer: int, space: Floats) -> Stretch:
+    unaffected, to_outer = space[0], space[1]
     unaffected[:] = np.inf
     to_outer[:] = np.inf
     ride, inner_ride, previous, times = 0.0, 0.0, 0, unaffected
@@ -76,7 +79,7 @@ def _stretch(network: Network, layout: Flags, inner: int, outer: int, unaffected
         previous, inner_ride = stop, ride if stop == inner else inner_ride
         for home in range(len(times)):
             times[home] = min(times[home], ride + network.access[stop, home])
-    return Stretch(inner, outer, inner_ride, unaffected, to_outer)
+    return Stretch(inner, outer, inner_ride, unaffected, to_outer, space[2])
 
 
 @tight_kernel
@@ -107,8 +110,8 @@ def _cost_with(network: Network, stretch: Stretch, stop: int) -> float:
         outer_ride, cost = ride + seconds, cost + spacing
     for home in range(len(network.shares)):
         through = min(ride + network.access[stop, home], outer_ride + stretch.to_outer[home])
-        cost += home_cost(network, home, min(stretch.unaffected[home], through))
-    return cost
+        stretch.by_bus[home] = min(stretch.unaffected[home], through)
+    return cost + homes_cost(network, stretch.by_bus)
 
 
 @tight_kernel
@@ -124,5 +127,5 @@ def _present_cost(network: Network, layout: Flags, stretch: Stretch) -> float:
                 first, first_ride, last, last_ride = last, last_ride, stop, ride
     for home in range(len(network.shares)):
         within = min(first_ride + network.access[first, home], last_ride + network.access[last, home])
-        cost += home_cost(network, home, min(stretch.unaffected[home], within, ride + stretch.to_outer[home]))
-    return cost
+        stretch.by_bus[home] = min(stretch.unaffected[home], within, ride + stretch.to_outer[home])
+    return cost + homes_cost(network, stretch.by_bus)

@@ -12,12 +12,12 @@ from .variation import LayoutBreeder
 
 
 class MemeticSettings(Settings):
-    population: int = Field(default=20, ge=2, le=1000, description="Size of the first population")
+    population: int = Field(default=8, ge=2, le=1000, description="Size of the first population")
     mutation_rate: float = Field(default=0.3, ge=0, le=1, description="A copy of a parent is always mutated")
 
 
 def default_iterations(instance: Town) -> int:
-    return 200 + 2 * instance.candidates
+    return 200 + instance.candidates
 
 
 def solve(instance: Town, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints:

@@ -9,7 +9,7 @@ from ..budget import Budget
 from ..compiled import kernel, tight_kernel
 from ..outcome import cutoff
 from .bounds import OPTIMISM, least_spacing_beyond
-from .network import FULL_POINTS, Network, fitness, home_cost, leg
+from .network import FULL_POINTS, Network, fitness, homes_cost, leg
 
 _WORK_BETWEEN_CHECKS = 500_000
 
@@ -32,6 +32,8 @@ class Trail(NamedTuple):
     ride: Floats
     spacing: Floats
     by_bus: Floats
+    hopes: Floats
+    """Work space: each home's best possible time by bus below the node at hand."""
 
 
 def branch(network: Network, layout: Flags, budget: Budget, work: float) -> tuple[Flags, bool]:
@@ -39,7 +41,9 @@ def branch(network: Network, layout: Flags, budget: Budget, work: float) -> tupl
     stops, homes = network.access.shape
     prospects = Prospects(least_spacing_beyond(network), *_best_times(network))
     levels = np.zeros(stops, dtype=np.int64)
-    trail = Trail(levels, levels.copy(), np.zeros(stops), np.zeros(stops), np.full((stops, homes), np.inf))
+    trail = Trail(
+        levels, levels.copy(), np.zeros(stops), np.zeros(stops), np.full((stops, homes), np.inf), np.empty(homes)
+    )
     depth, nodes = 0, 1 + _WORK_BETWEEN_CHECKS // homes
     while depth >= 0 and work > 0 and not budget.out_of_time():
         worth_finding = cutoff(-fitness(network, layout), whole=False)
@@ -89,12 +93,11 @@ def _explore(
         seconds, spacing = leg(network, inner, stop)
         ride = 0.0 if network.is_terminus[stop] else trail.ride[depth] + seconds
         spacing += trail.spacing[depth]
-        bound = spacing + prospects.spacing[stop]
         for home in range(len(network.shares)):
             by_bus = trail.by_bus[depth + 1, home] = min(trail.by_bus[depth, home], ride + network.access[stop, home])
             hope = OPTIMISM * min(ride + prospects.onward[stop, home], prospects.elsewhere[stop, home])
-            bound += home_cost(network, home, min(by_bus, hope))
-        if bound - FULL_POINTS < worth_finding:
+            trail.hopes[home] = min(by_bus, hope)
+        if spacing + prospects.spacing[stop] + homes_cost(network, trail.hopes) - FULL_POINTS < worth_finding:
             trail.stops[depth + 1] = trail.tried[depth + 1] = stop
             if stop == len(network.optional) - 1:
                 return depth, True

@@ -14,9 +14,9 @@ from .instance import Town
 from .network import fitness, layout_of, network_of, solution_of
 
 _MOST_CANDIDATES_TO_BRANCH = 200
-_BRANCHING_WORK_PER_TERM = 20_000
-"""Branching gets about the time that the MILP would take, which grows with its terms."""
-_MOST_TERMS = 1_000_000
+_BRANCHING_WORK = 1e10
+"""Nodes times homes: about a minute. Wherever branching ends, it has been far quicker than the MILP."""
+_MOST_TERMS = 200_000
 
 
 def prove(town: Town, start: Any, rng: Generator, budget: Budget) -> Outcome:
@@ -27,16 +27,13 @@ def prove(town: Town, start: Any, rng: Generator, budget: Budget) -> Outcome:
     bound = fitness_bound(network)
     proven = shortfall(fitness(network, layout), bound, "max") <= 0
     if not proven and town.candidates <= _MOST_CANDIDATES_TO_BRANCH:
-        work = _BRANCHING_WORK_PER_TERM * min(terms, _MOST_TERMS)
-        layout, proven = branch(network, layout, budget.part(0.5), work)
-    if not proven and terms <= _MOST_TERMS and not budget.out_of_time():
+        layout, proven = branch(network, layout, budget.part(0.8 if terms <= _MOST_TERMS else 1), _BRANCHING_WORK)
+    if not proven and not budget.out_of_time() and terms <= _MOST_TERMS:
         outcome = milp.solve(town, rng, budget, MilpSettings(backend="highs"))
         if outcome.solution is not None:
             layout = max(layout, layout_of(network, outcome.solution), key=lambda one: fitness(network, one))
         bound, proven = bound if outcome.bound is None else min(bound, outcome.bound), outcome.proven
     value = fitness(network, layout)
     budget.report(value)
-    note = (
-        "" if proven or terms <= _MOST_TERMS else "the town is too large for a proof; the optimum is within the bound"
-    )
+    note = "" if proven or terms <= _MOST_TERMS else "no proof at this size; the optimum is within the bound"
     return Outcome(solution_of(network, layout), value if proven else max(bound, value), proven, note)

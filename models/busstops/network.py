@@ -95,11 +95,18 @@ def leg(network: Network, inner: int, outer: int) -> tuple[float, float]:
 
 
 @tight_kernel
-def home_cost(network: Network, home: int, by_bus: float) -> float:
-    """A home's part of the cost if its best bus journey takes `by_bus`. It never falls as `by_bus` grows."""
-    other = network.without_bus[home]
-    reward = SHARE_POINTS if by_bus <= TIE * other else 0.0
-    return network.shares[home] * (network.cost_per_second * min(by_bus, other) - reward)
+def journey_cost(by_bus: float, without_bus: float, cost_per_second: float) -> float:
+    """The cost if everyone had these two best times. It never falls as `by_bus` grows."""
+    return cost_per_second * min(by_bus, without_bus) - SHARE_POINTS * (by_bus <= TIE * without_bus)
+
+
+@tight_kernel
+def homes_cost(network: Network, by_bus: Floats) -> float:
+    """The cost of time less the reward for riders, given each home's best time by bus."""
+    cost = 0.0
+    for home in range(len(by_bus)):
+        cost += network.shares[home] * journey_cost(by_bus[home], network.without_bus[home], network.cost_per_second)
+    return cost
 
 
 @tight_kernel
@@ -113,9 +120,7 @@ def layout_cost(network: Network, layout: Flags, by_bus: Floats) -> float:
             cost, ride, inner = cost + spacing, 0.0 if network.is_terminus[stop] else ride + seconds, stop
             for home in range(len(by_bus)):
                 by_bus[home] = min(by_bus[home], ride + network.access[stop, home])
-    for home in range(len(by_bus)):
-        cost += home_cost(network, home, by_bus[home])
-    return cost - FULL_POINTS
+    return cost + homes_cost(network, by_bus) - FULL_POINTS
 
 
 def fitness(network: Network, layout: Flags) -> float:

@@ -88,7 +88,7 @@ def test_milp_counts_a_tie_but_no_slower_bus(backend, delay, share):
 
 
 def test_the_milp_takes_over_when_branching_gives_up(monkeypatch):
-    monkeypatch.setattr(exact, "_BRANCHING_WORK_PER_TERM", 0)
+    monkeypatch.setattr(exact, "_BRANCHING_WORK", 0)
     outcome = exact.prove(small_town(), [], np.random.default_rng(0), Budget(sense="max"))
     assert outcome.proven
     assert round(score(small_town(), outcome.solution), 6) == 106.166759

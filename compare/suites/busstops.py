@@ -1,0 +1,123 @@
+"""The bus stop study's two findings, put to the test, with times to the optimum and maps."""
+
+from typing import Any
+
+import numpy as np
+
+from ...models.busstops import measure, present
+from ...models.busstops.instance import leg_lengths, served_points
+from ...models.drawing import BLUE, ORANGE
+from ..records import Run
+from ..reporting.blocks import Block, Heading, Paragraph, Table
+from ..reporting.canvas import legend, new_figure, picture
+from ..reporting.wording import seconds, share
+from ..results import Results
+
+
+def sections(results: Results, instances: list[Any]) -> list[Block]:
+    small, race, full = results.groups
+    return [
+        *_time_to_optimum(results, race),
+        *_fitness_by_generation(results, [small, full]),
+        *_final_layouts(results, instances, [small, full]),
+        *_maps(results, instances, small, full),
+    ]
+
+
+def _first_case(results: Results, group: str) -> int:
+    return int(results.runs_of(group)["case"].iloc[0])
+
+
+def _runs(results: Results, case: int, solver: str) -> list[Run]:
+    rows = results.runs_of(solver=solver)
+    return [results.stored[key] for key in rows[rows["case"] == case]["key"]]
+
+
+def _time_to_optimum(results: Results, group: str) -> list[Block]:
+    rows = [
+        {
+            "Solver": solver,
+            "Optimal runs": f"{runs['hit'].sum()} of {len(runs)}",
+            "Expected time": seconds(runs["seconds"].sum() / runs["hit"].sum() if runs["hit"].any() else np.inf),
+        }
+        for solver, runs in results.runs_of(group).groupby("solver", sort=False)
+    ]
+    text = (
+        "On the small town, each run ends at the optimum or at the solver's default budget. "
+        "The expected time is the time of all runs over the number that reached the optimum."
+    )
+    return [Heading("Time to the optimum"), Paragraph(text), Table.of("time-to-optimum", rows)]
+
+
+def _best_by_generation(run: Run) -> Any:
+    _, generations, values = np.array(run.trace).T
+    return values[np.maximum(0, np.searchsorted(generations, np.arange(run.iterations + 1), side="right") - 1)]
+
+
+def _fitness_by_generation(results: Results, groups: list[str]) -> list[Block]:
+    figure, panels = new_figure(len(groups), width=10)
+    findings = ["The study says that fitness rose gradually."]
+    for axes, group in zip(panels, groups, strict=True):
+        case = _first_case(results, group)
+        histories = [_best_by_generation(run) for run in _runs(results, case, "ga")]
+        curves = np.array([history[: min(map(len, histories))] for history in histories])
+        mean, reference = curves.mean(axis=0), results.references[case]
+        axes.fill_between(range(len(mean)), curves.min(axis=0), curves.max(axis=0), alpha=0.2, label="Range of ga")
+        axes.plot(mean, color=BLUE, label="Mean of ga")
+        axes.axhline(reference.value, color=ORANGE, linestyle="--", label="Reference")
+        axes.set(title=group, xlabel="Generation", ylabel="Best fitness")
+        most_gained = int(np.argmax(mean - mean[0] >= 0.9 * (mean[-1] - mean[0])))
+        findings.append(
+            f"{group}: the mean of ga goes from {mean[0]:.2f} to {mean[-1]:.2f} in {len(mean) - 1} generations, with "
+            f"90% of that gain by generation {most_gained}; the {reference.kind} value is {reference.value:.2f}."
+        )
+    legend(figure)
+    caption = "The published GA's best fitness so far, on the first town of each size."
+    return [Heading("Fitness by generation"), Paragraph(" ".join(findings)), picture(figure, "generations", caption)]
+
+
+def _layout_row(town: Any, solutions: list[Any]) -> dict[str, str]:
+    layouts = [np.concatenate([leg_lengths(route) for route in served_points(town, one)]) for one in solutions]
+    allowed = [np.mean((town.rules.shortest_leg <= legs) & (legs <= town.rules.longest_leg)) for legs in layouts]
+    mean_time, penalty, bus_share = np.mean([measure(town, one) for one in solutions], axis=0)
+    return {
+        "Stops chosen": f"{np.mean([len(one) for one in solutions]):.1f}",
+        "Mean leg": f"{np.mean([legs.mean() for legs in layouts]):,.0f} m",
+        "Spread": f"{np.mean([legs.std() / legs.mean() for legs in layouts]):.2f}",
+        "Legs in range": share(float(np.mean(allowed))),
+        "Penalty": f"{penalty:,.0f}",
+        "Mean time": f"{mean_time:,.0f} s",
+        "Bus share": share(bus_share),
+    }
+
+
+def _final_layouts(results: Results, instances: list[Any], groups: list[str]) -> list[Block]:
+    rows = []
+    for group in groups:
+        case = _first_case(results, group)
+        town = instances[case]
+        layouts = {"all stops": [range(town.candidates)]}
+        layouts |= {
+            name: [run.solution for run in _runs(results, case, name)] for name in ("ga", "ga-unlimited", "memetic")
+        }
+        rows += [{"Town": group, "Layout": name} | _layout_row(town, found) for name, found in layouts.items() if found]
+    text = (
+        "The study says that its final stops were about evenly spaced. Spread is the standard deviation of the legs' "
+        "lengths over their mean, so 0 is perfectly even; serving all stops shows what no search gives. Figures are "
+        "means over the runs on the first town of each size. Fitness asks only that legs be within the allowed range, "
+        "and not that they be equal."
+    )
+    return [Heading("Spacing of the final stops"), Paragraph(text), Table.of("spacing", rows)]
+
+
+def _maps(results: Results, instances: list[Any], small: str, full: str) -> list[Block]:
+    blocks: list[Block] = [Heading("Maps")]
+    for name, group, solvers in (("small-town", small, ("ga", "exact")), ("full-size", full, ("ga", "memetic"))):
+        case = _first_case(results, group)
+        figure, panels = new_figure(2, width=11, height=6)
+        for axes, solver in zip(panels, solvers, strict=True):
+            run = _runs(results, case, solver)[0]
+            present.plot(instances[case], run.solution, axes)
+            axes.set_title(f"{solver}: fitness {run.objective:.3f}, {len(run.solution)} stops chosen", fontsize=10)
+        blocks.append(picture(figure, name, f"{group}: the layouts of seed 0. Faint dots are unused candidates."))
+    return blocks
