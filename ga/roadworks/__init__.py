@@ -1,0 +1,1 @@
+"""Heuristics for the order of road works."""

@@ -1,0 +1,141 @@
+"""A road network, its traffic and the works to be done on it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats, Ints, checked, frozen, labels
+from ..errors import InputError
+
+Assignment = Literal["incremental", "equilibrium"]
+LinkFunction = Literal["speed-flow", "bpr"]
+
+BEFORE, DURING, AFTER = range(3)
+NO_WORK = -1
+CLOSED = (math.inf, 1.0, 1.0, 1.0, 1.0)
+"""The curve of a link that is closed or not yet built. Under either link function it takes for ever."""
+LOWEST_SPEED = 1.0
+SAME_TIME = 1e-9
+"""Routes whose times differ by less than this share are tied, and the first sequence of nodes wins."""
+LEAST_TIME = 1e-12
+"""In choosing routes, a link takes at least this share of the slowest link's time, so no route goes in circles."""
+MOST_WORKS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`ends[link]` holds a link's two nodes, and `trips[origin, destination]` the demand among the first nodes.
+
+    A link's curve is (length, q1, q2, v1, v2) for "speed-flow", and (free-flow time, capacity, b, power, unused) for
+    "bpr". If `two_way`, both directions share one flow. No route passes through a node below `first_through_node`.
+    """
+
+    ends: Ints
+    trips: Floats
+    link_function: LinkFunction = "speed-flow"
+    two_way: bool = True
+    first_through_node: int = 0
+    node_ids: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        ends, trips = frozen(checked(self.ends, "ends", 2), np.int64), checked(self.trips, "trips", 2)
+        if ends.shape[1] != 2 or trips.shape[0] != trips.shape[1]:
+            raise InputError("ends needs two columns, and trips must be square")
+        nodes = max(int(ends.max()) + 1, len(trips), len(self.node_ids))
+        for name, value in {"ends": ends, "trips": trips, "node_ids": labels(self.node_ids, nodes, "node ids")}.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.node_ids)
+
+    def arcs(self) -> list[tuple[int, int, int]]:
+        """Tail, head and link of each direction that can be driven, in ascending order."""
+        forward = [(tail, head, link) for link, (tail, head) in enumerate(self.ends.tolist())]
+        return sorted(forward + [(head, tail, link) for tail, head, link in forward if self.two_way])
+
+    def pairs(self) -> list[tuple[int, int, float]]:
+        """Destination, origin and volume of the trips between different nodes, in ascending order."""
+        ends = np.argwhere(self.trips.T > 0).tolist()
+        return [(to, origin, float(self.trips[origin, to])) for to, origin in ends if to != origin]
+
+
+@dataclass(frozen=True, eq=False)
+class RoadWorks:
+    """`curves[stage, link]` is a link's curve BEFORE, DURING and AFTER the work `work_on[link]`.
+
+    In year Y, counted from 1, a work costs `base_costs + Y * cost_slopes`. A year's gain is `days * value_of_time`
+    times the daily travel time saved. A solution is a permutation of the works.
+    """
+
+    network: Network
+    curves: Floats
+    work_on: Ints
+    base_costs: Floats
+    cost_slopes: Floats
+    budget: float
+    horizon: int = 10
+    value_of_time: float = 1.0
+    days: float = 365.0
+    assignment: Assignment = "incremental"
+    slices: int = 10
+    gap: float = 1e-6
+    work_ids: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        base_costs = checked(self.base_costs, "base_costs", 1)
+        tidied = {
+            "curves": checked(self.curves, "curves", 3, infinite=True),
+            "work_on": frozen(self.work_on, np.int64),
+            "base_costs": base_costs,
+            "cost_slopes": checked(self.cost_slopes, "cost_slopes", 1),
+            "work_ids": labels(self.work_ids, len(base_costs), "work ids"),
+        }
+        for name, value in tidied.items():
+            object.__setattr__(self, name, value)
+        self._check_sizes()
+        for work in np.flatnonzero(self.base_costs + self.cost_slopes <= 0)[:1]:
+            raise InputError(f"work '{self.work_ids[work]}' costs nothing; give it a cost above 0")
+        self._check_connected()
+
+    @property
+    def works(self) -> int:
+        return len(self.base_costs)
+
+    @property
+    def spending_limit(self) -> float:
+        """The budget, with room for rounding: 0.1 and 0.2 fit into 0.3."""
+        return self.budget * (1 + 1e-12)
+
+    def _check_sizes(self) -> None:
+        links = len(self.network.ends)
+        if self.curves.shape != (3, links, 5) or self.work_on.shape != (links,):
+            raise InputError(f"for {links} links, curves must have the shape (3, {links}, 5) and work_on ({links},)")
+        if len(self.cost_slopes) != self.works or not NO_WORK <= self.work_on.min() <= self.work_on.max() < self.works:
+            raise InputError(f"cost_slopes and work_on must refer to the {self.works} works of base_costs")
+        if self.works > MOST_WORKS:
+            raise InputError(f"there are {self.works:,} works, and the limit is {MOST_WORKS}; merge or drop some")
+        if not all(value > 0 for value in (self.budget, self.horizon, self.value_of_time, self.days, self.slices)):
+            raise InputError("budget, horizon, value_of_time, days and slices must be above 0")
+
+    def _check_connected(self) -> None:
+        network, sources = self.network, [[] for _ in range(self.network.nodes)]
+        for tail, head, link in network.arcs():
+            if self.curves[BEFORE, link, 0] < math.inf:
+                sources[head].append(tail)
+        searched, reached = -1, set()
+        for destination, origin, _ in network.pairs():
+            if destination != searched:
+                searched, reached, pending = destination, {destination}, [destination]
+                while pending:
+                    found = set(sources[pending.pop()]) - reached
+                    reached |= found
+                    pending += [node for node in found if node >= network.first_through_node]
+            if origin not in reached:
+                start, end = network.node_ids[origin], network.node_ids[destination]
+                raise InputError(
+                    f"the network is disconnected: before any work there is no route from '{start}' to '{end}'; "
+                    "add a link, or remove those trips"
+                )

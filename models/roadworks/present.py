@@ -1,0 +1,50 @@
+"""A schedule for people: in ids, in words and as a picture."""
+
+from typing import TYPE_CHECKING, Any
+
+from .. import drawing
+from .instance import RoadWorks
+from .scorer import accounts, decode
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMES = 60
+
+
+def describe(instance: RoadWorks, solution: Any) -> dict[str, Any]:
+    return {"years": [[instance.work_ids[work] for work in sorted(works)] for works in decode(instance, solution)]}
+
+
+def spell(instance: RoadWorks, solution: Any) -> str:
+    """The plan as the study writes it: 5 1+2 has work 5 in the first year, and works 1 and 2 in the second."""
+    return " ".join("+".join(works) for works in describe(instance, solution)["years"])
+
+
+def explain(instance: RoadWorks, solution: Any) -> list[str]:
+    years = accounts(instance, solution)
+    benefit, cost = sum(year.gain for year in years), sum(year.cost for year in years)
+    return [f"benefit {benefit:,.8g} over {instance.horizon} years, for a cost of {cost:,.8g}"]
+
+
+def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
+    """Each year's works stacked against the budget, and its gain on a second scale."""
+    years = accounts(instance, solution)
+    for number, year in enumerate(years, 1):
+        spent = 0.0
+        for work in sorted(year.works):
+            cost = instance.base_costs[work] + number * instance.cost_slopes[work]
+            axes.bar(number, cost, bottom=spent, color=drawing.SKY, edgecolor="white", linewidth=1.5)
+            if instance.works <= _MOST_NAMES:
+                name, middle = instance.work_ids[work], spent + cost / 2
+                turn = 90 if len(name) * len(years) > 60 else 0
+                axes.text(number, middle, name, ha="center", va="center", rotation=turn, fontsize=9, parse_math=False)
+            spent += cost
+    axes.axhline(instance.budget, color=drawing.GREY, linestyle="--")
+    axes.set(xlabel="Year", ylabel="Cost of works (bars) and budget (dashed)", ylim=(0, 1.08 * instance.budget))
+    axes.locator_params(axis="x", integer=True)
+    axes.grid(False)
+    gains = axes.twinx()
+    gains.plot(range(1, len(years) + 1), [year.gain for year in years], ".-", color=drawing.ORANGE)
+    gains.set_ylabel("Gain in the year", color=drawing.ORANGE)
+    gains.spines["top"].set_visible(False)

@@ -1,0 +1,170 @@
+"""Read road works from a TOML file that names the links, trips and works, or from the links and options."""
+
+import dataclasses
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import LARGEST_NUMBER, Floats, require_memory
+from ..errors import InputError, unknown
+from ..files.grid import is_workbook
+from ..files.tables import Table, TableOptions, read_table
+from ..files.text import is_path, read_text
+from . import tntp
+from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
+from .nine_nodes import nine_nodes
+from .works import WORKS_LAYOUT, Draft, add_works, check_speeds, optional_columns
+
+_LINKS_LAYOUT = "from,to,length,q1,q2,v1,v2"
+_TRIPS_LAYOUT = "from,to,trips"
+_TERMS = {"budget", "horizon", "value_of_time", "days", "assignment", "slices", "gap"}
+
+
+class ReadOptions(TableOptions):
+    """The keys of the TOML file. Given as options, they override it."""
+
+    links: Any = None
+    trips: Any = None
+    works: Any = None
+    budget: float | None = Field(default=None, gt=0, le=LARGEST_NUMBER, description="For each year")
+    horizon: int = Field(default=10, ge=1, le=10**4, description="Years whose gains count")
+    value_of_time: float = Field(default=1.0, gt=0, le=LARGEST_NUMBER, description="Per vehicle and unit of time")
+    days: float = Field(default=365.0, gt=0, le=LARGEST_NUMBER, description="How often a year the trips are made")
+    assignment: Assignment = "incremental"
+    slices: int = Field(default=10, ge=1, le=1000, description="Of incremental assignment")
+    gap: float = Field(default=1e-6, ge=1e-8, le=0.1, description="Relative gap of the equilibrium")
+
+
+def read(source: Any, settings: ReadOptions) -> RoadWorks:
+    given = {name: getattr(settings, name) for name in settings.model_fields_set}
+    if isinstance(source, str) and source.startswith("builtin:"):
+        if source != "builtin:nine-nodes":
+            raise unknown("instance", source, ["builtin:nine-nodes"])
+        for name in sorted(given.keys() - _TERMS)[:1]:
+            raise InputError(f"the built-in instance has its own tables, so '{name}' cannot apply; drop it")
+        return dataclasses.replace(nine_nodes(), **given)
+    if is_path(source) and Path(source).suffix.lower() == ".toml":
+        return _assemble(_read_toml(Path(source)).model_copy(update=given))
+    if settings.links is not None:
+        raise InputError("an input that is not a TOML file is itself the links; drop the option links")
+    return _assemble(settings.model_copy(update={"links": source}))
+
+
+def _read_toml(path: Path) -> ReadOptions:
+    try:
+        content = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}; correct the TOML there") from None
+    for name in content.keys() & {"links", "trips", "works"}:
+        if not isinstance(content[name], str):
+            raise InputError(f"{path}: {name} must name a file; give its path in quotes")
+        content[name] = path.parent / content[name].replace("\\", "/")
+    return ReadOptions.parse(content, str(path))
+
+
+def _assemble(settings: ReadOptions) -> RoadWorks:
+    for name in ("links", "trips", "budget"):
+        if getattr(settings, name) is None:
+            raise InputError(f"'{name}' is missing; give it in the TOML file or as an option")
+    text = _tntp_text(settings.links, settings)
+    draft = _tntp_links(text, settings.links) if text else _table_links(settings)
+    trips = _trips(draft, settings)
+    if text := _tntp_text(settings.works, settings):
+        if draft.two_way:
+            raise InputError(f"{settings.works}: candidate links need a TNTP network; give a table of works")
+        _add_candidates(draft, tntp.parse_links(text, settings.works), settings.works)
+    elif settings.works is not None:
+        add_works(draft, _table(settings.works, WORKS_LAYOUT, settings, optional_columns(draft.link_function)))
+    if not draft.costs:
+        raise InputError("there are no works; name a table of them as 'works' in the TOML file or as an option")
+    network = Network(
+        np.array(draft.ends), trips, draft.link_function, draft.two_way, draft.first_through_node, draft.node_ids
+    )
+    base_costs, slopes = np.array(list(draft.costs.values())).T
+    curves, terms = np.stack(draft.curves, axis=1), settings.model_dump(include=_TERMS)
+    return RoadWorks(network, curves, np.array(draft.work_on), base_costs, slopes, **terms, work_ids=tuple(draft.costs))
+
+
+def _tntp_text(source: Any, settings: ReadOptions) -> str:
+    """The text of a TNTP file, and nothing for any other source."""
+    if not is_path(source) or is_workbook(source):
+        return ""
+    text = read_text(source, settings.encoding)
+    return text if tntp.is_tntp(text) or Path(source).suffix.lower() == ".tntp" else ""
+
+
+def _table(source: Any, layout: str, settings: ReadOptions, optional: list[str] | None = None) -> Table:
+    """One `columns` serves all three tables."""
+    known = f"{_LINKS_LAYOUT},{_TRIPS_LAYOUT},{WORKS_LAYOUT}".split(",")
+    known += optional_columns("speed-flow") + optional_columns("bpr")
+    for ours in sorted(settings.columns.keys() - set(known))[:1]:
+        raise InputError(f"columns: {unknown('column', ours, dict.fromkeys(known))}")
+    wanted = layout.split(",") + (optional or [])
+    columns = {ours: theirs for ours, theirs in settings.columns.items() if ours in wanted}
+    table = read_table(source, [layout], settings.model_copy(update={"columns": columns}), ",".join(optional or []))
+    for place, header in enumerate(table.header):
+        # A misspelt change must not pass as no change.
+        if optional and place not in table.places.values() and header.lower().startswith(("during", "after", "cost_")):
+            raise InputError(f"{table.grid.name}: {unknown('column', header, optional)}")
+    return table
+
+
+def _table_links(settings: ReadOptions) -> Draft:
+    table = _table(settings.links, _LINKS_LAYOUT, settings)
+    draft = Draft("speed-flow", tuple(sorted({*table.texts("from"), *table.texts("to")})))
+    curves = np.column_stack([table.numbers(column) for column in _LINKS_LAYOUT.split(",")[2:]])
+    for row, ends in enumerate(_distinct_pairs(draft, table)):
+        if curves[row, 3] == 0:
+            raise table.fault(row, "v1", "the speed is 0; give a speed, or list a road to be built among the works")
+        check_speeds(table, row, curves[row])
+        draft.add_link(ends, curves[row])
+    return draft
+
+
+def _distinct_pairs(draft: Draft, table: Table) -> list[tuple[int, int]]:
+    rows: dict[tuple[int, int], int] = {}
+    for row, ends in enumerate(draft.node_pairs(table)):
+        if rows.setdefault(ends, row) != row:
+            cause = f"these nodes are already joined in line {table.rows[rows[ends]].line}; list a two-way road once"
+            raise table.fault(row, "to", cause)
+    return list(rows)
+
+
+def _tntp_links(text: str, path: object) -> Draft:
+    file = tntp.parse_links(text, path)
+    draft = Draft("bpr", tuple(str(node + 1) for node in range(file.nodes)), file.first_through_node)
+    for link in np.flatnonzero(file.costs == 0):
+        draft.add_link(tuple(file.ends[link].tolist()), file.curves[link])
+    _add_candidates(draft, file, path)
+    return draft
+
+
+def _add_candidates(draft: Draft, file: tntp.TntpLinks, path: object) -> None:
+    """Each candidate link of a DNDP file is one work, named after its ends."""
+    if file.nodes != len(draft.node_ids):
+        raise InputError(f"{path}: it has {file.nodes} nodes, not {len(draft.node_ids)}; give works for this network")
+    for candidate in np.flatnonzero(file.costs > 0):
+        tail, head = file.ends[candidate].tolist()
+        name, link = f"{tail + 1}-{head + 1}", draft.add_link((tail, head), CLOSED)
+        if name in draft.costs:
+            raise InputError(f"{path}: the candidate link {name} is given twice; keep one")
+        draft.curves[link][AFTER] = file.curves[candidate]
+        draft.add_work(name, link, file.costs[candidate], 0.0)
+
+
+def _trips(draft: Draft, settings: ReadOptions) -> Floats:
+    nodes = len(draft.node_ids)
+    if text := _tntp_text(settings.trips, settings):
+        if draft.two_way:
+            raise InputError(f"{settings.trips}: TNTP trips need a TNTP network; give a table {_TRIPS_LAYOUT}")
+        return tntp.parse_trips(text, settings.trips, nodes)
+    table = _table(settings.trips, _TRIPS_LAYOUT, settings)
+    pairs = np.array(draft.node_pairs(table))
+    zones = int(pairs.max()) + 1
+    require_memory(16 * zones**2, f"{table.grid.name}: a table of trips among {zones:,} nodes")
+    trips = np.zeros((zones, zones))
+    np.add.at(trips, tuple(pairs.T), table.numbers("trips"))
+    return trips

@@ -1,0 +1,102 @@
+"""Networks and trips in the TNTP format, and its DNDP variant, whose last column prices the candidate links."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, require_memory
+from ..errors import InputError
+from ..files.text import parse_numbers
+
+_END_OF_METADATA = re.compile(r"<END OF METADATA>", re.IGNORECASE)
+_COST_COLUMN = 10
+HIGHEST_POWER = 20
+
+
+class TntpLinks(NamedTuple):
+    """Nodes count from 0. A link with a positive cost is a candidate that does not exist yet."""
+
+    ends: Ints
+    curves: Floats
+    costs: Floats
+    nodes: int
+    first_through_node: int
+
+
+def is_tntp(text: str) -> bool:
+    return _END_OF_METADATA.search(text) is not None
+
+
+def parse_links(text: str, path: object) -> TntpLinks:
+    metadata, lines = _split(text, path)
+    nodes, stated = (_count(metadata, name, path) for name in ("NUMBER OF NODES", "NUMBER OF LINKS"))
+    new = _count(metadata, "NUMBER OF NEW LINKS", path, default=0)
+    require_memory(300 * nodes, f"{path}: a network of {nodes:,} nodes")
+    rows = []
+    for line, content in lines:
+        row, where = parse_numbers(content.replace(";", " "), path, line), f"{path}, line {line}"
+        if len(row) < (_COST_COLUMN + 1 if new else 7):
+            columns = "from, to, capacity, length, time, B, power" + (", speed, toll, type, cost" if new else "")
+            raise InputError(f"{where}: a link needs {columns}; complete the line")
+        tail, head = (_node(number, nodes, where) for number in row[:2])
+        capacity, _, time, b, power = row[2:7]
+        cost = row[_COST_COLUMN] if new else 0.0
+        if min(capacity, time, b, power, cost) < 0 or power > HIGHEST_POWER:
+            raise InputError(f"{where}: a value is negative, or the power is above {HIGHEST_POWER}; correct it")
+        if capacity == 0 and b > 0 and power > 0:
+            raise InputError(f"{where}: the time depends on a capacity of 0; give a capacity, or set B to 0")
+        rows.append((tail, head, time, capacity or 1.0, b, power, 0.0, cost))
+    if len(rows) != stated + new or not rows:
+        raise InputError(f"{path}: {stated + new} links are announced, but {len(rows)} follow; check the file")
+    table, first_through_node = np.array(rows), _count(metadata, "FIRST THRU NODE", path, default=1)
+    barred = min(nodes, max(0, first_through_node - 1))
+    return TntpLinks(table[:, :2].astype(np.int64), table[:, 2:7], table[:, 7], nodes, barred)
+
+
+def parse_trips(text: str, path: object, nodes: int) -> Floats:
+    metadata, lines = _split(text, path)
+    zones, origin = _count(metadata, "NUMBER OF ZONES", path), None
+    if not 0 < zones <= nodes:
+        raise InputError(f"{path}: there are {zones} zones for {nodes} nodes; give the trips of this network")
+    require_memory(16 * zones**2, f"{path}: a table of trips among {zones:,} zones")
+    trips = np.zeros((zones, zones))
+    for line, content in lines:
+        where = f"{path}, line {line}"
+        if heading := re.match(r"origin\s*(\S+)", content, re.IGNORECASE):
+            origin, content = _node(parse_numbers(heading[1], path, line)[0], zones, where), content[heading.end() :]
+        numbers = parse_numbers(re.sub("[:;]", " ", content), path, line)
+        if origin is None or len(numbers) != 2 * content.count(":") or (numbers < 0).any():
+            raise InputError(f"{where}: write 'Origin k' and then 'destination : flow;', with no flow below 0")
+        for destination, volume in numbers.reshape(-1, 2):
+            trips[origin, _node(destination, zones, where)] += volume
+    for stated in parse_numbers(metadata.get("TOTAL OD FLOW", ""), path)[:1]:
+        if abs(trips.sum() - stated) > 1e-3 * stated + 0.5:
+            raise InputError(
+                f"{path}: TOTAL OD FLOW is {stated:g}, but the flows add up to {trips.sum():g}; "
+                "check that the file is complete, or correct the total"
+            )
+    return trips
+
+
+def _split(text: str, path: object) -> tuple[dict[str, str], list[tuple[int, str]]]:
+    """The metadata, and the numbered lines below it without comments."""
+    if not is_tntp(text):
+        raise InputError(f"{path}: there is no <END OF METADATA>; give a TNTP file")
+    head, body = _END_OF_METADATA.split(text, maxsplit=1)
+    metadata = {name.upper(): value.partition("~")[0].strip() for name, value in re.findall(r"<(.*?)>(.*)", head)}
+    lines = enumerate((line.partition("~")[0].strip() for line in body.split("\n")), head.count("\n") + 1)
+    return metadata, [(number, line) for number, line in lines if line]
+
+
+def _count(metadata: dict[str, str], name: str, path: object, default: int | None = None) -> int:
+    value = metadata.get(name, str(default))
+    if not re.fullmatch(r"[0-9]{1,12}", value):
+        raise InputError(f"{path}: <{name}> is missing or not a whole number; correct the metadata")
+    return int(value)
+
+
+def _node(number: float, count: int, where: str) -> int:
+    if not (1 <= number <= count and number == int(number)):
+        raise InputError(f"{where}: {number:g} is not a node from 1 to {count}; correct it or the metadata")
+    return int(number) - 1

@@ -1,0 +1,185 @@
+"""The objective, the traffic models and the proof."""
+
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from support import about, instance_of, public, run
+from truegap.models import Budget, InvalidSolution
+from truegap.models.roadworks import Network, RoadWorks, exact, score, tntp
+from truegap.models.roadworks.appraisal import INFEASIBLE, Appraiser
+from truegap.models.roadworks.equilibrium import equilibrium_flows
+from truegap.models.roadworks.instance import AFTER, CLOSED, DURING
+from truegap.models.roadworks.present import spell
+from truegap.models.roadworks.routing import roads_of
+from truegap.models.roadworks.scorer import accounts, decode, travel_time
+
+NINE = instance_of("roadworks", "builtin:nine-nodes")
+PLANS = [
+    ("5 1+2 6+7 3 4 8", 13.82375, 130739.501189, 9457.6, 1),
+    ("2+6 3+7 4 5 8 1", 11.83455, 106883.738672, 9031.5, 1045),
+    ("2+6 3+7 5 8 4 1", 11.873617, 107140.392683, 9023.4, 994),
+    ("2+6 3+7 4 5 1 8", 11.854176, 106267.942458, 8964.6, 1020),
+    ("2+6 3+7 5 4 8 1", 11.897125, 107448.886912, 9031.5, 969),
+    ("2+6 1+7 5 8 3 4", 11.678039, 105305.551725, 9017.4, 1256),
+    ("2+6 5 1+7 8 3 4", 12.084326, 111905.692709, 9260.4, 766),
+]
+
+
+def order_of(plan):
+    return [int(work) - 1 for work in plan.replace("+", " ").split()]
+
+
+def mask(works):
+    return sum(1 << int(work) for work in works)
+
+
+def awkward(seed):
+    """Small whole times, so ties and zeros abound; closures, harmful works, tight budgets and short horizons."""
+    rng = np.random.default_rng(seed)
+    nodes, works, bpr = 5, int(rng.integers(1, 6)), seed % 2 == 1
+    ring = [(node, (node + 1) % nodes) for node in range(nodes)]
+    ends = np.array(ring + [(b, a) for a, b in ring if bpr] + rng.integers(0, nodes, (2, 2)).tolist())
+    low, high = ((0, 2, 0, 0, 0), (3, 9, 2, 4, 0)) if bpr else ((0, 0, 5, 3, 0), (3, 5, 20, 5, 3))
+    curves = rng.integers(low, high, (3, len(ends), 5), endpoint=True).astype(float)
+    curves[DURING, rng.random(len(ends)) < 0.4] = curves[AFTER, rng.random(len(ends)) < 0.05] = CLOSED
+    network = Network(ends, rng.integers(0, 4, (4, 4)), "bpr" if bpr else "speed-flow", not bpr, seed % 3 // 2)
+    unit = (0.1, 1e-9, 1e11)[seed % 3]
+    costs, slopes = unit * rng.integers(1, 6, works), unit * rng.integers(0, 2, works)
+    budget, horizon = unit * rng.integers(5, 14), int(rng.integers(2, 7))
+    return RoadWorks(network, curves, rng.integers(-1, works, len(ends)), costs, slopes, budget, horizon, slices=2)
+
+
+def scored_plans(instance):
+    """The scorer's value of each feasible plan, which the solvers' own must match for every order."""
+    values, appraiser = {}, Appraiser(instance)
+    for order in map(list, itertools.permutations(range(instance.works))):
+        try:
+            plan = spell(instance, order)
+            values[plan] = values[plan] if plan in values else score(instance, order)
+        except InvalidSolution:
+            assert appraiser.ratio(order) <= INFEASIBLE
+        else:
+            assert appraiser.ratio(order) == about(values[plan])
+    return list(values.values())
+
+
+@pytest.mark.parametrize(("plan", "ratio", "benefit", "cost", "_"), PLANS)
+def test_reference_plans(plan, ratio, benefit, cost, _):
+    years = accounts(NINE, order_of(plan))
+    assert spell(NINE, order_of(plan)) == plan
+    assert score(NINE, order_of(plan)) == pytest.approx(ratio, abs=1e-6)
+    assert sum(year.gain for year in years) == pytest.approx(benefit, abs=1e-6)
+    assert sum(year.cost for year in years) == about(cost)
+
+
+@pytest.mark.parametrize(
+    ("finished", "under_way", "hours"),
+    [
+        ("", "", 115298.1208),
+        ("1 2 3 4 5 6 7 8", "", 73295.7049),
+        ("", "2 6", 143482.3563),
+        ("2 6", "3 7", 137940.4588),
+        ("", "5", 145823.1395),
+    ],
+)
+def test_reference_states(finished, under_way, hours):
+    state = order_of(finished), order_of(under_way)
+    assert travel_time(NINE, *state) == pytest.approx(hours, abs=1e-4)
+    assert Appraiser(NINE).travel_time(*map(mask, state)) == pytest.approx(hours, abs=1e-4)
+
+
+def test_enumerating_nine_nodes_gives_the_reference_ranks():
+    appraiser, orders = Appraiser(NINE), map(list, itertools.permutations(range(8)))
+    plans = {tuple(map(mask, decode(NINE, order))): appraiser.ratio(order) for order in orders}
+    ratios = np.array(list(plans.values()))
+    assert (len(plans), len(appraiser.gains) + 1) == (31482, 1097)  # The untouched network is a state too.
+    assert [(ratios >= appraiser.ratio(order_of(plan))).sum() for plan, *_ in PLANS] == [row[-1] for row in PLANS]
+
+
+def test_nine_nodes_is_proven():
+    proof = run("roadworks", NINE, "exact")
+    assert (proof.status, round(proof.objective, 6), spell(NINE, proof.solution)) == ("optimal", 13.82375, PLANS[0][0])
+
+
+def test_dinkelbach_takes_three_passes_from_zero():
+    appraiser, ratio, surpluses = Appraiser(NINE), 0.0, []
+    for _ in range(3):
+        plan = exact.best_plan(appraiser, ratio, Budget())
+        ratio, surpluses = appraiser.ratio(list(plan.order)), [*surpluses, plan.surplus]
+    assert surpluses[1] > 1e-6 > abs(surpluses[2])
+    assert round(ratio, 6) == 13.82375
+
+
+def test_exact_agrees_with_enumeration():
+    kinds = set()
+    for seed in range(60):
+        instance = awkward(seed)
+        best, proof = max(scored_plans(instance), default=None), run("roadworks", instance, "exact")
+        assert (proof.status, proof.objective) == ("infeasible" if best is None else "optimal", about(best)), seed
+        kinds.add(None if best is None else np.sign(best))
+    assert kinds >= {None, -1, 1}
+
+
+@pytest.mark.parametrize("assignment", ["incremental", "equilibrium"])
+def test_exact_agrees_with_enumeration_on_generated_instances(assignment):
+    instance = instance_of("roadworks", "generated:3", nodes=6, works=4, assignment=assignment)
+    assert run("roadworks", instance, "exact").objective == about(max(scored_plans(instance)))
+
+
+@pytest.mark.parametrize(("works", "time_limit", "note"), [(12, 1e-6, "time limit"), (20, None, "states")])
+def test_exact_claims_no_proof_when_it_cannot_finish(works, time_limit, note):
+    stopped = run("roadworks", instance_of("roadworks", "generated:1", works=works), "exact", time_limit=time_limit)
+    assert (stopped.status, stopped.bound) == ("feasible", None)
+    assert note in stopped.note
+
+
+def test_the_bound_after_one_pass_is_valid(monkeypatch):
+    best_plan, budgets = exact.best_plan, iter([Budget(), Budget(time_limit=0)])
+    monkeypatch.setattr(exact, "best_plan", lambda appraiser, trial, _: best_plan(appraiser, trial, next(budgets)))
+    stopped = exact.solve(NINE, None, Budget(sense="max"))
+    assert not stopped.proven
+    assert score(NINE, stopped.solution) <= 13.823751 < stopped.bound
+
+
+@pytest.mark.parametrize(("change", "cause"), [({"horizon": 5}, "horizon"), ({"budget": 1600}, "exceeds the budget")])
+def test_infeasible_plans_are_refused(change, cause):
+    with pytest.raises(InvalidSolution, match=cause):
+        score(dataclasses.replace(NINE, **change), order_of(PLANS[0][0]))
+
+
+@pytest.mark.parametrize("assignment", ["incremental", "equilibrium"])
+def test_closing_the_only_road_is_infeasible(assignment):
+    road = (1, 1, 2, 50, 10)
+    network = Network([[0, 1]], [[0, 5], [0, 0]])
+    instance = RoadWorks(network, [[road], [CLOSED], [road]], [0], [1], [0], budget=1, assignment=assignment)
+    with pytest.raises(InvalidSolution, match="without a route"):
+        score(instance, [0])
+    assert run("roadworks", instance, "exact").status == "infeasible"
+    assert {run("roadworks", instance, name, iterations=3).status for name in ("ga", "memetic", "random")} == {
+        "no_solution"
+    }
+
+
+@pytest.mark.parametrize(("name", "published"), [("SiouxFalls", 4231335.287107440), ("Winnipeg", 827911.494629963)])
+def test_equilibrium_reaches_the_published_objective(name, published):
+    links = tntp.parse_links(public(f"tntp/{name}/{name}_net.tntp").read_text(), name)
+    trips = tntp.parse_trips(public(f"tntp/{name}/{name}_trips.tntp").read_text(), name, links.nodes)
+    network = Network(links.ends, trips, "bpr", False, links.first_through_node)
+    flows = equilibrium_flows(roads_of(network), links.curves.copy(), 1e-6)
+    time, capacity, b, power, _ = links.curves.T
+    beckmann = (time * flows * (1 + b / (power + 1) * (flows / capacity) ** power)).sum()
+    assert beckmann == pytest.approx(published, rel=1e-6)
+
+
+def test_an_equilibrium_depends_on_nothing_but_the_state():
+    for seed in range(40):
+        instance = dataclasses.replace(awkward(seed), assignment="equilibrium")
+        appraiser = Appraiser(instance)
+        for finished, under_way in (([0], []), ([], [0]), ([], [])):
+            time = travel_time(instance, finished, under_way)
+            assert appraiser.travel_time(mask(finished), mask(under_way)) == time
+            assert math.isinf(time) == math.isinf(travel_time(awkward(seed), finished, under_way))
