@@ -154,6 +154,7 @@ def _even_step(bpr: bool, curves: Floats, flows: Floats, signs: Ints, links: Int
 def _excess(bpr: bool, curves: Floats, flows: Floats, signs: Ints, links: Ints, step: float) -> float:
     """How much slower the first route is than the second once `step` has moved to it. It never falls with `step`."""
     excess = 0.0
-    for link in links:
+    for place in range(len(links)):
+        link = int(links[place])
         excess += signs[link] * link_time(bpr, curves, link, max(0.0, flows[link] + signs[link] * step))
     return excess

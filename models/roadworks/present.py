@@ -34,7 +34,7 @@ def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
         spent = 0.0
         for work in sorted(year.works):
             cost = instance.base_costs[work] + number * instance.cost_slopes[work]
-            axes.bar(number, cost, bottom=spent, color=drawing.SKY, edgecolor="white", linewidth=1.5)
+            axes.bar(number, cost, bottom=spent, color=drawing.SKY, alpha=0.6, edgecolor="white", linewidth=1.5)
             if instance.works <= _MOST_NAMES:
                 name, middle = instance.work_ids[work], spent + cost / 2
                 turn = 90 if len(name) * len(years) > 60 else 0
@@ -48,3 +48,5 @@ def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
     gains.plot(range(1, len(years) + 1), [year.gain for year in years], ".-", color=drawing.ORANGE)
     gains.set_ylabel("Gain in the year", color=drawing.ORANGE)
     gains.spines["top"].set_visible(False)
+    axes.set_zorder(gains.get_zorder() + 1)  # Keeps the names above the line.
+    axes.patch.set_visible(False)

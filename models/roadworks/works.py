@@ -64,7 +64,9 @@ def optional_columns(link_function: LinkFunction) -> list[str]:
 def check_speeds(table: Table, row: int, curve: Floats, prefix: str = "") -> None:
     """Refuse a speed-flow curve that is not one, at a cell that the table has."""
     _, q1, q2, v1, v2 = curve
-    for wrong, names, rule in ((q2 < q1, ("q2", "q1"), "q2 is below q1"), (v2 > v1, ("v2", "v1"), "v2 is above v1")):
+    # A sudden drop in speed could leave no equilibrium.
+    rules = ((q2 <= q1, ("q2", "q1"), "q2 is not above q1"), (v2 > v1, ("v2", "v1"), "v2 is above v1"))
+    for wrong, names, rule in rules:
         if wrong:
             column = next(prefix + name for name in names if prefix + name in table)
             raise table.fault(row, column, f"{rule}; the speed must fall from v1 at q1 to v2 at q2")

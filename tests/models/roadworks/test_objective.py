@@ -43,7 +43,7 @@ def awkward(seed):
     nodes, works, bpr = 5, int(rng.integers(1, 6)), seed % 2 == 1
     ring = [(node, (node + 1) % nodes) for node in range(nodes)]
     ends = np.array(ring + [(b, a) for a, b in ring if bpr] + rng.integers(0, nodes, (2, 2)).tolist())
-    low, high = ((0, 2, 0, 0, 0), (3, 9, 2, 4, 0)) if bpr else ((0, 0, 5, 3, 0), (3, 5, 20, 5, 3))
+    low, high = ((0, 2, 0, 0, 0), (3, 9, 2, 4, 0)) if bpr else ((0, 0, 6, 3, 0), (3, 5, 20, 5, 3))
     curves = rng.integers(low, high, (3, len(ends), 5), endpoint=True).astype(float)
     curves[DURING, rng.random(len(ends)) < 0.4] = curves[AFTER, rng.random(len(ends)) < 0.05] = CLOSED
     network = Network(ends, rng.integers(0, 4, (4, 4)), "bpr" if bpr else "speed-flow", not bpr, seed % 3 // 2)

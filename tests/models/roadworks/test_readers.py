@@ -60,6 +60,7 @@ def test_frames_and_options_give_the_same_instance_as_the_toml():
         ("town.toml", '"works.csv"', '"works', "correct the TOML"),
         ("links.csv", "Harbour,Mill", "Market,Harbour", "line 3.*already joined"),
         ("links.csv", "45,12", "45,60", "line 2.*v2 is above v1"),
+        ("links.csv", "4000,18000", "4000,4000", "line 2.*q2 is not above q1"),
         ("trips.csv", "Mill,Orchard", "Mill,Orchid", "no link touches the node 'Orchid'"),
         ("works.csv", "after_v2", "after_v3", "unknown column 'after_v3'"),
         ("works.csv", "6.3", "", "line 3.*after_length"),
