@@ -27,6 +27,18 @@ def _solvers(problem: str, exact: str, **others: str | None) -> dict[str, str]:
 # An exact method that starts from a heuristic's solution is entered through `ga`.
 _PROBLEMS = {
     "pmedian": _solvers("pmedian", exact="ga"),
+    "tsp": _solvers("tsp", exact="ga"),
+    "parking": _solvers(
+        "parking",
+        exact="ga",
+        ga=None,
+        two_stage="ga.parking.two_stage:solve_exactly",
+        two_stage_ga="ga.parking.two_stage:solve_by_gas",
+    ),
+    "buildings": _solvers("buildings", exact="models"),
+    "zones": _solvers("zones", exact="ga"),
+    "roadworks": _solvers("roadworks", exact="models", milp=None),
+    "busstops": _solvers("busstops", exact="ga"),
 }
 
 

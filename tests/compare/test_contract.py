@@ -14,6 +14,12 @@ from truegap.models.problem import fingerprint
 
 SMALL = {
     "pmedian": {"nodes": 30, "p": 5, "max_weight": 5},
+    "tsp": {"cities": 11},
+    "parking": {"lots": 9, "customers": 20, "p": 4},
+    "buildings": {"sites": 12},
+    "zones": {"rows": 5, "columns": 6, "p": 5},
+    "roadworks": {"nodes": 8, "works": 5},
+    "busstops": {"candidates": 10},
 }
 SOLVERS = [(problem, solver) for problem in SMALL for solver in _PROBLEMS[problem]]
 SEARCHES = [(problem, solver) for problem, solver in SOLVERS if solver in ("memetic", "local-search", "random")]
