@@ -9,23 +9,40 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .benching import Report, bench, report
     from .catalogue import listing as list
-    from .gating.checking import check
+    from .gating.checking import assert_gate, check
     from .gating.verdict import Verdict
     from .references import Contradiction
     from .solving import Result, solve
+    from .tuning import Tuned, tune
 
-__all__ = ["Contradiction", "Report", "Result", "Verdict", "bench", "check", "list", "report", "solve"]
+__all__ = [
+    "Contradiction",
+    "Report",
+    "Result",
+    "Tuned",
+    "Verdict",
+    "assert_gate",
+    "bench",
+    "check",
+    "list",
+    "report",
+    "solve",
+    "tune",
+]
 
 _HOMES = {
     "Contradiction": "references",
     "Report": "benching",
     "Result": "solving",
+    "Tuned": "tuning",
     "Verdict": "gating.verdict",
+    "assert_gate": "gating.checking",
     "bench": "benching",
     "check": "gating.checking",
     "list": "catalogue",
     "report": "benching",
     "solve": "solving",
+    "tune": "tuning",
 }
 
 

@@ -1,6 +1,7 @@
 """The parts of a `solve` command line that belong to the problem or the solver."""
 
 import json
+import shlex
 from typing import Any
 
 from ..models import InputError
@@ -24,6 +25,14 @@ def parse_words(words: list[str]) -> tuple[str, str, dict[str, Any]]:
             f"solve takes a PROBLEM and an INPUT, but got: {' '.join(positional)}; see truegap solve --help"
         )
     return positional[0], positional[1], options
+
+
+def split_command(text: str) -> list[str]:
+    """Split as a shell would, though none ever runs it."""
+    try:
+        return shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"--command: {error}; check its quotation marks") from None
 
 
 def parse_settings(pairs: list[str]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..models import InputError
-from .conducting import conduct
+from .conducting import Conductor
 from .inputs import DataFolder
 from .planning import Entry, expand
 from .references import Contradiction
@@ -36,23 +36,26 @@ def bench(
     out: str | PathLike[str] = "reports",
     data: DataFolder = None,
     jobs: int = 1,
+    scheduler: str | None = None,
+    fresh: bool = False,
     progress: bool = False,
 ) -> list[Report]:
-    """Run each suite (by default `quick`) and write its report to `out/<suite>/`. Stored runs are not repeated.
+    """Run each suite (by default `quick`) and write its report to `out/<suite>/`.
 
+    Stored runs are not repeated, unless `fresh` is set.
     Raises `Contradiction`, after writing the report, if a solution beats a proven or published optimum.
     """
     loaded = [load_suite(source) for source in suites or ["quick"]]
     reports = []
     for suite in loaded:
         entries, folder = expand(suite, data), Path(out, suite.name)
-        named = suite.file.name if suite.file and not suite.built_in else suite.name
-        command = shlex.join(["truegap", "bench", named, "--jobs", str(jobs)])
+        where = ["--scheduler", "ADDRESS"] if scheduler else ["--jobs", str(jobs)]
         with Store(folder) as store:
-            results = conduct(suite, entries, store, command=command, jobs=jobs, progress=progress)
+            with Conductor(store, jobs=jobs, scheduler=scheduler, fresh=fresh, progress=progress) as conductor:
+                results = conductor.conduct(suite, entries, shlex.join(["truegap", "bench", suite.label, *where]))
             results = _with_study(suite, entries, results)
             store.set_manifest(results.manifest)
-        reports.append(_publish(results, folder))
+        reports.append(publish(results, folder))
     return reports
 
 
@@ -65,7 +68,7 @@ def report(folder: str | PathLike[str]) -> list[Report]:
     for file in stores:
         with Store(file.parent) as store:
             results = Results.load(store, store.manifest())
-        reports.append(_publish(results, file.parent))
+        reports.append(publish(results, file.parent))
     return reports
 
 
@@ -78,7 +81,7 @@ def _with_study(suite: Suite, entries: list[Entry], results: Results) -> Results
     return Results(replace(results.manifest, extras=[to_json(block) for block in blocks]), results.stored)
 
 
-def _publish(results: Results, folder: Path) -> Report:
+def publish(results: Results, folder: Path) -> Report:
     path = write_report(results, folder)
     if results.contradictions:
         raise Contradiction("\n".join([*results.contradictions, f"See {path}."]))

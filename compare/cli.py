@@ -23,38 +23,71 @@ app = typer.Typer(
 
 Data = Annotated[Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA].", metavar="DIR")]
 Jobs = Annotated[int, Option(help="Runs at a time, each in its own process.", metavar="N")]
+Out = Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")]
+Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")]
+SuiteName = Annotated[str, Argument(help="A built-in name or a TOML file.")]
 _JSON_FIELDS = ("problem", "solver", "status", "objective", "bound", "seconds", "stop_reason", "seed", "solution")
 
 
 @app.command()
 def bench(
     suites: Annotated[list[str] | None, Argument(help="Built-in names or TOML files [default: quick].")] = None,
-    out: Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")] = Path("reports"),
+    out: Out = Path("reports"),
     data: Data = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Annotated[bool, Option("--fresh", help="Repeat even the runs that are stored.")] = False,
 ) -> None:
     """Run suites and write their reports."""
     from .benching import bench
 
-    _announce(bench(*suites or [], out=out, data=data, jobs=jobs, progress=True))
+    _announce(bench(*suites or [], out=out, data=data, jobs=jobs, scheduler=scheduler, fresh=fresh, progress=True))
 
 
 @app.command()
 def check(
-    suite: Annotated[str, Argument(help="A built-in name or a TOML file.")], data: Data = None, jobs: Jobs = 1
+    suite: SuiteName,
+    data: Data = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    junit: Annotated[Path | None, Option(help="Write the checks as JUnit XML.", metavar="FILE")] = None,
+    baseline: Annotated[Path | None, Option(help="[default: <suite>.baseline.json]", metavar="FILE")] = None,
+    update: Annotated[bool, Option("--update-baseline", help="Make these runs the baseline.")] = False,
 ) -> None:
     """Run a suite, and exit with 1 if it fails its gate."""
     from .gating.checking import check
 
-    verdict = check(suite, data=data, jobs=jobs, progress=True)
+    files = {"junit": junit, "baseline": baseline}
+    verdict = check(suite, data=data, jobs=jobs, scheduler=scheduler, update_baseline=update, progress=True, **files)
     print(verdict)
+    if update:
+        print("The baseline is updated." if verdict else "The baseline is left as it was.")
     raise typer.Exit(0 if verdict else 1)
+
+
+@app.command()
+def tune(
+    suite: SuiteName,
+    solver: Annotated[str | None, Option(help="Which of the suite's solvers.", metavar="NAME")] = None,
+    trials: Annotated[int | None, Option(help="How many settings to try [default: 40].", metavar="N")] = None,
+    out: Out = Path("reports"),
+    data: Data = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Search a solver's settings on half of a suite's instances, and test them on the rest."""
+    from .tuning import tune
+
+    tuned = tune(suite, solver=solver, trials=trials, out=out, data=data, jobs=jobs, scheduler=scheduler, progress=True)
+    _announce([tuned.report])
+    print(f"Settings: {tuned.settings_file}")
 
 
 @app.command(context_settings={"ignore_unknown_options": True})
 def solve(
     words: Annotated[list[str], Argument(metavar="PROBLEM INPUT [--OPTION VALUE]...", show_default=False)],
     solver: Annotated[str, Option(help="A solver's name, or file.py:function.", metavar="NAME")] = "memetic",
+    command: Annotated[str | None, Option(help="A program with its arguments, as the solver.", metavar="WORDS")] = None,
     seed: Annotated[int, Option(metavar="N")] = 0,
     time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
     iterations: Annotated[
@@ -73,7 +106,7 @@ def solve(
     --rounding floor or --columns id=Town, belong to the problem: `truegap list` shows them.
     """
     from ..models import clock
-    from .arguments import parse_settings, parse_words
+    from .arguments import parse_settings, parse_words, split_command
     from .solving import solve
 
     clock.on_first_compilation(lambda: print(clock.COMPILING, file=sys.stderr))
@@ -81,7 +114,7 @@ def solve(
     result = solve(
         problem,
         source,
-        solver=solver,
+        solver=split_command(command) if command else solver,
         seed=seed,
         time_limit=time_limit,
         iterations=iterations,

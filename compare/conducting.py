@@ -2,85 +2,80 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Self
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ..models import InputError, clock
 from .planning import Entry, jobs_for
-from .records import Manifest
-from .references import resolve
+from .records import Manifest, Run
+from .references import Reference, resolve
 from .results import Results
+from .running.cluster import ClusterPool
 from .running.pool import Job, LocalPool
 from .store import Store
 from .suite import Suite
 
 
-def conduct(
-    suite: Suite,
-    entries: list[Entry],
-    store: Store,
-    *,
-    command: str,
-    jobs: int,
-    progress: bool,
-    proofs: Store | None = None,
-) -> Results:
-    """Do whatever `store` lacks. Proofs are kept in `proofs` too, if that is given."""
-    if not 1 <= jobs <= max(64, 4 * (os.cpu_count() or 1)):
-        raise InputError(f"--jobs is {jobs}; choose from 1 up to about the number of cores, {os.cpu_count()}")
-    console = Console(stderr=True, quiet=not progress)
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    announced: list[bool] = []
+class Conductor:
+    """Does whatever its store lacks, on this machine's processes or on a cluster. `fresh` ignores what is stored."""
 
-    def announce_compilation() -> None:
-        if not announced:
-            announced.append(True)
-            console.print(clock.COMPILING)
+    def __init__(
+        self, store: Store, *, jobs: int, progress: bool, scheduler: str | None = None, fresh: bool = False
+    ) -> None:
+        if not 1 <= jobs <= max(64, 4 * (os.cpu_count() or 1)):
+            raise InputError(f"--jobs is {jobs}; choose from 1 up to about the number of cores, {os.cpu_count()}")
+        self.store, self._fresh, self._announced = store, fresh, False
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        self.bars = Progress(*columns, console=Console(stderr=True, quiet=not progress))
+        self._pool = ClusterPool(scheduler) if scheduler else LocalPool(jobs, self._announce_compilation)
+        self._open = ExitStack()
 
-    with LocalPool(jobs, announce_compilation) as pool, Progress(*columns, console=console) as bars:
+    def __enter__(self) -> Self:
+        self._open.enter_context(self._pool)
+        self._open.enter_context(self.bars)
+        return self
 
-        def complete(wanted: Sequence[Job], title: str) -> None:
-            unique = {job.key: job for job in wanted}
-            done = store.runs(unique)
-            bar = bars.add_task(f"{suite.name}: {title}", total=len(unique), completed=len(done), visible=bool(unique))
-            for key, run in pool.run([job for key, job in unique.items() if key not in done]):
-                store.add(key, run)
-                bars.advance(bar)
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
 
-        proof_jobs = [entry.proof for entry in entries if entry.proof]
-        keys = [job.key for job in proof_jobs]
-        _copy_proofs(keys, proofs, store)
-        complete(proof_jobs, "proving optima")
-        _copy_proofs(keys, store, proofs)
-        manifest, solver_jobs = _plan(suite, entries, store, command)
-        store.set_manifest(manifest)
-        complete(solver_jobs, "running solvers")
-    return Results.load(store, manifest)
+    def _announce_compilation(self) -> None:
+        if not self._announced:
+            self._announced = True
+            self.bars.console.print(clock.COMPILING)
 
+    def complete(self, jobs: Sequence[Job], title: str = "") -> dict[str, Run]:
+        """Each job's run by its key. A title gives the work a progress bar."""
+        unique = {job.key: job for job in jobs}
+        runs = {} if self._fresh else self.store.runs(unique)
+        bar = self.bars.add_task(title, total=len(unique), completed=len(runs), visible=bool(title and unique))
+        for key, run in self._pool.run([job for key, job in unique.items() if key not in runs]):
+            self.store.add(key, run)
+            runs[key] = run
+            self.bars.advance(bar)
+        return runs
 
-def _copy_proofs(keys: list[str], source: Store | None, target: Store | None) -> None:
-    if source and target:
-        for key, run in source.runs(keys).items():
-            if run.status == "optimal":
-                target.add(key, run)
+    def references(self, suite: Suite, entries: list[Entry]) -> list[Reference]:
+        proofs = self.complete([entry.proof for entry in entries if entry.proof], f"{suite.name}: proving optima")
+        return [resolve(entry.case, proofs.get(entry.case.proof_key or "")) for entry in entries]
 
-
-def _plan(suite: Suite, entries: list[Entry], store: Store, command: str) -> tuple[Manifest, list[Job]]:
-    proofs = store.runs(entry.proof.key for entry in entries if entry.proof)
-    planned, all_jobs = [], []
-    for index, entry in enumerate(entries):
-        reference = resolve(entry.case, proofs.get(entry.case.proof_key or ""))
-        for spec, solver in entry.solvers:
-            jobs = jobs_for(suite, entry, spec, solver, reference.value)
-            planned += [(index, spec.name, job.task.seed, job.key) for job in jobs]
-            all_jobs += jobs
-    manifest = Manifest(
-        name=suite.name,
-        title=suite.spec.title or suite.name,
-        description=suite.spec.description,
-        command=command,
-        cases=[entry.case for entry in entries],
-        planned=planned,
-    )
-    return manifest, all_jobs
+    def conduct(self, suite: Suite, entries: list[Entry], command: str = "", first_seed: int = 0) -> Results:
+        planned, all_jobs = [], []
+        for index, (entry, reference) in enumerate(zip(entries, self.references(suite, entries), strict=True)):
+            for spec, solver in entry.solvers:
+                jobs = jobs_for(suite, entry, spec, solver, reference.value, first_seed)
+                planned += [(index, spec.name, job.task.seed, job.key) for job in jobs]
+                all_jobs += jobs
+        manifest = Manifest(
+            name=suite.name,
+            title=suite.spec.title or suite.name,
+            description=suite.spec.description,
+            command=command,
+            cases=[entry.case for entry in entries],
+            planned=planned,
+        )
+        self.store.set_manifest(manifest)
+        self.complete(all_jobs, f"{suite.name}: running solvers")
+        return Results.load(self.store, manifest)

@@ -11,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 from pydantic import ConfigDict, create_model
 
 from ..models import InputError, Settings
@@ -64,6 +65,8 @@ def _load_file(file: Path) -> Any:
         except BaseException:
             del sys.modules[name]
             raise
+        # No other process could import it by this name.
+        cloudpickle.register_pickle_by_value(module)
     return sys.modules[name]
 
 

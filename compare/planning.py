@@ -21,7 +21,7 @@ from .records import Case, Limits
 from .references import published
 from .running.attempt import Task
 from .running.pool import Job
-from .running.solver import Solver, find_solver, function_digest
+from .running.solver import Solver, check_placeholders, find_solver, function_digest
 from .suite import Effort, InstancesSpec, SolverSpec, Suite
 
 _DEFAULT_SEEDS = 10
@@ -137,13 +137,17 @@ def _solvers(suite: Suite, spec: InstancesSpec, problem: Problem[Any]) -> list[t
     chosen = [solver for solver in fitting if spec.solvers is None or solver.name in spec.solvers]
     if not chosen:
         raise InputError(f"no solver runs on {problem.name}; add one")
-    return [
-        (one, find_solver(problem, one.python or one.solver or one.name, one.settings, suite.folder)) for one in chosen
-    ]
+    return [(one, solver_for(suite, problem, one)) for one in chosen]
 
 
-def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, reference: float | None) -> list[Job]:
-    """One job for each seed. Seeds count from 0, so that none can be picked after the fact."""
+def solver_for(suite: Suite, problem: Problem[Any], spec: SolverSpec) -> Solver:
+    return find_solver(problem, spec.command or spec.python or spec.solver or spec.name, spec.settings, suite.folder)
+
+
+def jobs_for(
+    suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, reference: float | None, first_seed: int = 0
+) -> list[Job]:
+    """One job for each seed. A suite gives only their number, so that none can be picked after the fact."""
     levels: list[Effort] = [spec, entry.spec, suite.spec]
 
     def setting(name: str) -> Any:
@@ -152,9 +156,9 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
     budget = next((level for level in levels if level.time_limit or level.iterations), suite.spec)
     limits = Limits(budget.time_limit, budget.iterations, reference if setting("stop_at_reference") else None)
     deadline = setting("deadline") or deadline_for(limits.time_limit) or _DEFAULT_DEADLINE
-    tasks = (
-        Task(solver, seed, limits, entry.case.sense, deadline) for seed in range(setting("seeds") or _DEFAULT_SEEDS)
-    )
+    check_placeholders(solver, limits)
+    seeds = range(first_seed, first_seed + (setting("seeds") or _DEFAULT_SEEDS))
+    tasks = (Task(solver, seed, limits, entry.case.sense, deadline) for seed in seeds)
     return [
         Job(_key(entry.problem, entry.case.fingerprint, task), entry.problem, entry.instance, task) for task in tasks
     ]

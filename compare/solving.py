@@ -1,7 +1,7 @@
 """The `solve` command: one solver on one instance."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -18,7 +18,7 @@ from .planning import deadline_for
 from .records import SOLVED, Case, Limits, Run
 from .references import Contradiction, contradictions, published
 from .running.attempt import Task, attempt, judge
-from .running.solver import find_solver
+from .running.solver import Source, check_placeholders, find_solver
 from .running.worker import Worker
 
 
@@ -60,7 +60,7 @@ def solve(
     problem: "str | Problem[Any]",
     input: Any,
     *,
-    solver: str | Callable[..., Any] = "memetic",
+    solver: Source = "memetic",
     seed: int = 0,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -79,6 +79,7 @@ def solve(
         _check_plot(found, Path(plot))
     instance = make_instance(found, input, options, data)
     limits = Limits(given.time_limit, given.iterations, given.target)
+    check_placeholders(chosen, limits)
     task = Task(chosen, given.seed, limits, found.sense, deadline_for(given.time_limit))
     # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process that we can end.
     if chosen.built_in and "backend" not in chosen.settings:
@@ -89,7 +90,7 @@ def solve(
     run = judge(found, instance, task, made)
     if run.status == "refused":
         raise InputError(run.note)
-    name = solver if isinstance(solver, str) else getattr(solver, "__name__", "function")
+    name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     _check_against_literature(found, instance, name, run)
     if plot is not None and run.status in SOLVED:
         from .reporting.canvas import save_solution

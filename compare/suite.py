@@ -24,6 +24,8 @@ class Gate(Settings):
     max_mean_error: float | None = Field(default=None, ge=0)
     max_worst_error: float | None = Field(default=None, ge=0)
     min_hit_rate: float | None = Field(default=None, ge=0, le=1)
+    min_effect: float | None = Field(default=None, ge=0)
+    """The least loss against the baseline that fails."""
 
 
 class Effort(Settings):
@@ -59,15 +61,36 @@ class SolverSpec(Effort):
     name: str = Field(min_length=1)
     solver: str | None = None
     python: Any = None
+    command: list[str] | None = Field(default=None, min_length=1)
     problems: list[str] | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
     gate: Gate | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if sum(source is not None for source in (self.solver, self.python)) > 1:
-            raise ValueError("give only one of solver and python")
+        if sum(source is not None for source in (self.solver, self.python, self.command)) > 1:
+            raise ValueError("give only one of solver, python and command")
         return self
+
+
+class Range(Settings):
+    """Whole numbers if both ends are."""
+
+    low: int | float
+    high: int | float
+    log: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high or (self.log and self.low <= 0):
+            raise ValueError("low must not exceed high, and must be above 0 on a log scale")
+        return self
+
+
+class TuneSpec(Settings):
+    solver: str | None = None
+    trials: int = Field(default=40, ge=1)
+    space: dict[str, Range | list[Any]] = Field(default_factory=dict)
 
 
 class SuiteSpec(Effort):
@@ -77,6 +100,8 @@ class SuiteSpec(Effort):
     solvers: list[SolverSpec] = Field(min_length=1)
     reference: ReferenceSpec = ReferenceSpec()
     gate: Gate = Gate()
+    baseline: str = ""
+    tune: TuneSpec = TuneSpec()
 
 
 @dataclass(frozen=True)
@@ -90,6 +115,11 @@ class Suite:
     def folder(self) -> Path:
         """What the suite's paths are relative to."""
         return self.file.parent if self.file else Path()
+
+    @property
+    def label(self) -> str:
+        """How a report refers to the suite: never by a path of this machine."""
+        return self.file.name if self.file and not self.built_in else self.name
 
     @property
     def where(self) -> str:

@@ -10,19 +10,21 @@ _OUR_FOLDERS = [Path(__file__).parent, Path(__file__).parent.parent / "ga"]
 
 
 def source_digest(file: Path, containing: bytes = b"") -> str:
-    """A digest of `file` and of the local modules that it imports, directly or not.
+    """A digest of those of the file's local sources that hold `containing`."""
+    digests = sorted(hashlib.sha256(source).digest() for source in local_sources(file).values() if containing in source)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:20]
 
-    Local means imported relatively, or lying beside `file`. Only files that hold `containing` count.
-    """
+
+def local_sources(file: Path) -> dict[Path, bytes]:
+    """`file` and the modules that it imports, directly or not, if they are imported relatively or lie beside it."""
     contents: dict[Path, bytes] = {}
     pending = [file.resolve()]
     while pending:
         path = pending.pop()
         if path not in contents:
             contents[path] = path.read_bytes()
-            pending += _local_imports(path, contents[path], file.resolve().parent)
-    digests = sorted(hashlib.sha256(source).digest() for source in contents.values() if containing in source)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:20]
+            pending += _local_imports(path, contents[path], file.resolve().parent) if path.suffix == ".py" else ()
+    return contents
 
 
 @lru_cache(maxsize=512)

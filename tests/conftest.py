@@ -3,6 +3,11 @@ import sys
 import pytest
 
 
+@pytest.fixture(autouse=True)
+def no_step_summary(monkeypatch):
+    monkeypatch.delenv("GITHUB_STEP_SUMMARY", raising=False)
+
+
 @pytest.fixture
 def truegap(monkeypatch, capsys, tmp_path):
     """Run the command line in this process, in an empty folder. Gives the exit code, standard output and error."""

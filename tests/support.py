@@ -1,8 +1,10 @@
 """Helpers for all tests."""
 
 import os
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from truegap.compare.catalogue import find_problem
@@ -39,3 +41,18 @@ def run(problem, instance, solver, *, seed=0, time_limit=None, iterations=None, 
     finished = judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
     assert finished.status not in ("crashed", "invalid", "refused"), finished.note
     return finished
+
+
+def wait_until(condition, seconds=120):
+    """The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -15,6 +15,9 @@ def method(results: Results) -> list[Block]:
         "Every objective comes from the problem's own scorer. The hit rate is the share of all runs, failed ones "
         "included, that reach the reference.",
         "Time is the mean of a run on one thread, with the solver's preprocessing but without reading or compiling.",
+        "Statistics gives 95% intervals. Time to reference is the time that all runs spent, failed ones included, over "
+        "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "
+        "correction; a difference counts if p is below 0.05.",
         *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
         *(f"Run on {machine}." for machine in machines),
         "Every run is listed in runs.csv.",
@@ -27,7 +30,7 @@ def _budgets(results: Results) -> Table:
     for _, runs in results.runs.groupby(["group", "solver", "case"], sort=False):
         run = results.stored[runs["key"].iloc[0]]
         settings = ", ".join(f"{name}={value}" for name, value in run.settings.items() if value is not None)
-        seeds = f"0 to {runs['seed'].max()}" if len(runs) > 1 else "0"
+        seeds = f"{runs['seed'].min()} to {runs['seed'].max()}" if len(runs) > 1 else str(run.seed)
         described = groups.setdefault((runs["solver"].iloc[0], seeds, _budget(run.limits), settings or "-"), [])
         described.append(runs["group"].iloc[0])
     rows = [

@@ -14,6 +14,7 @@ from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.outcome import Sense, shortfall
 from ..records import Limits, Run, Status
 from .machine import describe_machine
+from .program import ProgramFailed
 from .solver import Solver
 
 _CLAIM_TOLERANCE = 1e-6
@@ -62,6 +63,8 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task) -> Attempt:
         outcome = Outcome(_plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
     except InputError as error:
         return failed("refused", str(error), budget.elapsed)
+    except ProgramFailed as error:
+        return failed("crashed", str(error), budget.elapsed)
     except (Exception, SystemExit) as error:
         return failed("crashed", explain_exception(error), budget.elapsed)
     stop_reason = "proven" if outcome.proven else str(budget.stop_reason or "finished")

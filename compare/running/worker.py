@@ -6,7 +6,6 @@ import os
 import pickle
 import queue
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -17,10 +16,10 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 import cloudpickle
-import psutil
 
 from ...models import InputError
 from .attempt import Attempt, Task, failed
+from .processes import describe_exit, end_tree
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1"
@@ -64,10 +63,7 @@ class Worker:
         packed_instance = None if child.instance is instance else cloudpickle.dumps(instance, protocol=5)
         child.instance = instance
         child.send((cloudpickle.dumps(task), packed_instance))
-        made = self._wait(child, task.deadline or math.inf)
-        if made.failure in ("crashed", "timed_out"):
-            self._discard()
-        return made
+        return self._wait(child, task.deadline or math.inf)
 
     def _wait(self, child: "_Child", deadline: float) -> Attempt:
         """Follow the child's messages. Loading and compiling have limits of their own, and do not count."""
@@ -82,10 +78,13 @@ class Worker:
             if kind == "unusable":
                 raise InputError(content)
             if kind == "silent":
+                self._discard()
                 stage = f"at its deadline of {deadline:g} s" if running else "while loading or compiling"
                 return failed("timed_out", f"the solver was ended {stage}", used)
             if kind == "gone":
-                return failed("crashed", child.last_words(), used)
+                cause = child.last_words()
+                self._discard()
+                return failed("crashed", cause, used)
             if kind == "compiling":
                 self._on_compile()
             started |= kind == "started"
@@ -99,7 +98,7 @@ class _Child:
         self._folder = Path(tempfile.mkdtemp(prefix="truegap-"))
         with (self._folder / "output").open("wb") as output:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "truegap.compare.running.child"],
+                [sys.executable, "-P", "-m", "truegap.compare.running.child", str(self._folder)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=output,
@@ -108,12 +107,18 @@ class _Child:
             )
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+        threading.Thread(target=self._await_exit, daemon=True).start()
         self.send(sys.path)
 
     def _listen(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 self._replies.put(pickle.load(pipe))
+        self._replies.put(("gone", None))
+
+    def _await_exit(self) -> None:
+        """A process that the child forked may keep the pipe open after the child itself has died."""
+        self._process.wait()
         self._replies.put(("gone", None))
 
     def send(self, request: Any) -> None:
@@ -141,27 +146,9 @@ class _Child:
         return f"the solver's process {ending}"
 
     def end(self) -> None:
-        end_descendants(self._process.pid)
-        if hasattr(os, "killpg"):
-            with contextlib.suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
+        end_tree(self._process.pid)
         self._process.wait()
         with contextlib.suppress(OSError):
             assert self._process.stdin is not None
             self._process.stdin.close()
         shutil.rmtree(self._folder, ignore_errors=True)
-
-
-def end_descendants(pid: int) -> None:
-    """Also reaches those that have left the process group."""
-    with contextlib.suppress(psutil.Error):
-        for descendant in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                descendant.kill()
-
-
-def describe_exit(code: int | None) -> str:
-    if code is not None and -code in list(signal.Signals):
-        return f"was killed by {signal.Signals(-code).name}"
-    return f"exited with code {code}"

@@ -1,9 +1,15 @@
+import json
+import re
+import shlex
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 
 from truegap import compare
 from truegap.compare.catalogue import built_in_suites
+from truegap.compare.gating.regression import has_regressed
 
 
 def pmedian_part_of_ci():
@@ -46,3 +52,81 @@ def test_a_failed_run_an_empty_gate_and_a_missing_reference_all_fail():
     assert "invalid" in str(gated(lambda *_: [5], {"max_mean_error": 100}))
     assert "checked nothing" in str(gated(lambda *_: [0], {}))
     assert not gated(lambda *_: [0], {"max_mean_error": 100}, reference={"prove": False})
+
+
+MINE = "def solve(instance, rng, budget, draws):\n    return [rng.integers(50, size=draws).min()]\n"
+SUITE = """seeds = 20
+[[instances]]
+problem = "pmedian"
+input = "costs.csv"
+p = 1
+[[solvers]]
+name = "<mine> & \\u0001"
+python = "mine.py:solve"
+settings = {{ draws = {} }}
+"""
+
+
+@pytest.fixture
+def project(truegap):
+    """A solver whose error is the least of its draws from 0 to 49%, in a folder below the current one."""
+    Path("my project").mkdir()
+    Path("my project/mine.py").write_text(MINE)
+    Path("my project/costs.csv").write_text("client,site,cost\n" + "".join(f"a,{n},{100 + n}\n" for n in range(50)))
+
+    def check(draws, *words, gate=""):
+        Path("my project/suite.toml").write_text(SUITE.format(draws) + gate)
+        return truegap("check", "my project/suite.toml", *words)
+
+    return check
+
+
+def test_regression_against_a_baseline(project):
+    assert project(20, "--update-baseline")[0] == 0
+    assert [project(draws)[0] for draws in (20, 19, 80)] == [0, 0, 0]
+    code, out, _ = project(2)
+    assert (code, "mean loss against the baseline" in out) == (1, True)
+    assert project(2, gate="[gate]\nmin_effect = 50")[0] == 0
+
+    baseline = Path("my project/suite.baseline.json")
+    before = baseline.read_text()
+    assert project(2, "--update-baseline", gate="[gate]\nmax_mean_error = 1")[0] == 1
+    assert baseline.read_text() == before
+    baseline.write_text(before.replace("<mine>", "other"))
+    assert "this pair is new" in project(20)[1]
+    baseline.write_text(before[:40])
+    assert project(20)[0] == 2
+
+
+def test_false_alarms_are_rare_and_a_real_loss_is_caught():
+    rng = np.random.default_rng(0)
+
+    def alarms(factor):
+        losses = factor * rng.exponential(size=(600, 3, 10)) - rng.exponential(size=(600, 3, 10))
+        return np.mean([has_regressed(list(trial), 0.05)[0] for trial in losses])
+
+    assert alarms(1) <= 0.01
+    assert alarms(4) > 0.9
+
+
+def test_a_failure_reaches_junit_the_step_summary_and_a_command_that_repeats_it(project, truegap, monkeypatch):
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")
+    code, out, _ = project(1, "--junit", "gate.xml", gate="[gate]\nmax_worst_error = 1\nmin_hit_rate = 0")
+    suite = ElementTree.parse("gate.xml").find("testsuite")
+    assert (code, suite.get("tests"), suite.get("failures")) == (1, "2", "1")
+    assert "<mine> &" in suite.find("testcase/failure").get("message")
+    assert "failed 1 of its 2 checks" in Path("summary.md").read_text()
+
+    worst, command = re.search(r"worst error is (\d+)%.*\n\s+repeat: truegap (.*)", out).groups()
+    assert json.loads(truegap(*shlex.split(command), "--json")[1])["objective"] == 100 + int(worst)
+    with pytest.raises(AssertionError, match=r"Instance\s+Solver\s+Reference"):
+        compare.assert_gate("my project/suite.toml")
+
+
+def test_check_never_reuses_a_heuristics_runs(tmp_path):
+    def solve(instance, rng, budget):
+        return [int((tmp_path / "site").read_text())]
+
+    for site in (0, 1):
+        (tmp_path / "site").write_text(str(site))
+        assert gated(solve, {"min_hit_rate": 1}).passed == (site == 0)

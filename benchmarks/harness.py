@@ -1,0 +1,75 @@
+"""What the harness itself costs. Run it on an otherwise idle machine."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from truegap import compare
+from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
+from truegap.compare.reporting.writing import write_document
+from truegap.compare.running.machine import describe_machine
+from truegap.compare.store import Store
+
+
+def timed(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def suite(solvers: list[str], seeds: int, iterations: int, nodes: int = 100) -> dict:
+    instances = [{"problem": "pmedian", "input": "generated:{1..10}", "nodes": nodes}]
+    return {"seeds": seeds, "iterations": iterations, "instances": instances, "solvers": [{"name": n} for n in solvers]}
+
+
+def inflate(folder: Path, size: int) -> None:
+    """Fill the store up to `size` runs with copies of its own, under further seeds."""
+    with Store(folder) as store:
+        manifest = store.manifest()
+        runs, planned = store.runs(key for *_, key in manifest.planned), []
+        seeds = 1 + max(seed for _, _, seed, _ in manifest.planned)
+        for case, solver, seed, key in manifest.planned:
+            for copy in range(size // len(manifest.planned)):
+                planned.append((case, solver, seed + copy * seeds, f"{key}-{copy}"))
+                store.add(planned[-1][3], replace(runs[key], seed=planned[-1][2]))
+        store.set_manifest(replace(manifest, planned=planned))
+
+
+def main(folder: Path) -> None:
+    compare.bench(suite(["memetic", "random"], 1, 1), out=folder / "warm")
+    minute = suite(["memetic"], seeds=12, iterations=1500)
+    one, two = (timed(lambda n=jobs: compare.bench(minute, out=folder / f"jobs-{n}", jobs=n)) for jobs in (1, 2))
+
+    reports = []
+    whole = timed(lambda: reports.extend(compare.bench(suite(["random"], 500, 1, nodes=20), out=folder / "tiny")))
+    overhead = 1000 * (whole - reports[0].runs["seconds"].sum()) / len(reports[0].runs)
+
+    times = []
+    for size in (10_000, 100_000):
+        compare.bench(suite(["memetic", "random"], 10, 20, nodes=30), out=folder / str(size))
+        inflate(folder / str(size) / "suite", size)
+        times.append(timed(lambda n=size: compare.report(folder / str(n))))
+
+    rows = [
+        ["--jobs 2 against --jobs 1", f"{one / two:.2f} times as fast", f"{two:.1f} s against {one:.1f} s"],
+        ["Added to each run", f"{overhead:.2f} ms", "over 5,000 tiny runs, with start-up, proofs and the report"],
+        [
+            "Report of 100,000 runs against 10,000",
+            f"{times[1] / times[0]:.1f} times as long",
+            f"{times[1]:.1f} s against {times[0]:.1f} s",
+        ],
+    ]
+    method = (
+        "Each figure is one measurement of the whole command. The large stores repeat 200 real runs under further "
+        f"seeds. Run on {describe_machine()}."
+    )
+    blocks = [Heading("What the harness costs", 1), Table("costs", ["Measure", "Result", "From"], rows)]
+    write_document([*blocks, Paragraph(method), Code("python benchmarks/harness.py")], Path("reports/harness"))
+    print(*rows, sep="\n")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

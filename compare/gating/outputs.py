@@ -1,0 +1,42 @@
+"""A verdict for CI systems: JUnit XML, and GitHub's step summary."""
+
+import os
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ...models import InputError
+from ..reporting.blocks import Block, Code, Heading, Paragraph
+from ..reporting.markdown import to_markdown
+from .verdict import Verdict
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_FAILURES_SHOWN = 50
+
+
+def to_junit(verdict: Verdict) -> str:
+    counts = {"name": verdict.suite, "tests": str(len(verdict.checks)), "failures": str(len(verdict.failures))}
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts | {"errors": "0"})
+    for check in verdict.checks:
+        names = {"classname": f"{verdict.suite}.{check.solver}", "name": f"{check.instance}: {check.figure}"}
+        case = ElementTree.SubElement(suite, "testcase", names)
+        if not check.passed:
+            ElementTree.SubElement(case, "failure", message=str(check).splitlines()[0]).text = str(check)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, "unicode"))
+
+
+def append_step_summary(verdict: Verdict) -> None:
+    """Does nothing outside GitHub Actions."""
+    file = os.environ.get("GITHUB_STEP_SUMMARY")
+    if not file:
+        return
+    blocks: list[Block] = [Heading(verdict.headline)]
+    if failures := verdict.failures[:_MOST_FAILURES_SHOWN]:
+        blocks += [Paragraph("What failed:"), Code("\n".join(map(str, failures)))]
+    try:
+        with Path(file).open("a", encoding="utf-8") as summary:
+            summary.write(to_markdown([*blocks, verdict.table]) + "\n")
+    except OSError as error:
+        raise InputError(f"{file}: cannot write here ({error.strerror}); correct GITHUB_STEP_SUMMARY") from None

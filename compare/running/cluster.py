@@ -1,0 +1,119 @@
+"""Spread jobs over a Dask cluster. Each Dask thread tends a worker process, just as a local pool's threads do."""
+
+import pickle
+import secrets
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import cloudpickle
+
+from ...models import InputError
+from ..records import Run
+from .attempt import Task, judge
+from .pool import Job
+from .solver import reference_digest
+from .worker import Worker
+
+_CONNECT_SECONDS, _WAIT_FOR_WORKERS_SECONDS = 15, 120
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask; install truegap with its extra 'cluster'") from None
+        try:
+            self._client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: {error}; check that `dask scheduler` runs there") from None
+        self._session = secrets.token_hex(8)
+        self._shipped: dict[int, tuple[Any, Any]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._client:
+            self._client.cancel([future for _, future in self._shipped.values()])
+            self._client.run(_end_session, self._session, on_error="ignore")
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
+        """Yield each job's key and run as it finishes. Dask repeats the jobs of a worker that dies."""
+        import distributed
+
+        try:
+            self._client.wait_for_workers(1 if jobs else 0, timeout=_WAIT_FOR_WORKERS_SECONDS)
+        except TimeoutError:
+            raise InputError("the scheduler has no workers; start one with `dask worker ADDRESS`") from None
+        keys = {self._submit(job): job.key for job in jobs}
+        for future in distributed.as_completed(list(keys), loop=self._client.loop):
+            finished: Any = future
+            yield keys[finished], finished.result()
+
+    def _submit(self, job: Job) -> Any:
+        case = self._ship(job.instance, lambda: (job.problem, job.instance))
+        files = self._ship(job.task.solver, job.task.solver.own_files)
+        task = cloudpickle.dumps(job.task)
+        return self._client.submit(_run_job, self._session, case, files, task, key=f"run-{self._session}{job.key}")
+
+    def _ship(self, owner: Any, content: Any) -> Any:
+        """Send something once. As a task rather than scattered data, it outlives the worker that holds it."""
+        if id(owner) not in self._shipped:
+            key = f"parcel-{self._session}{len(self._shipped)}"
+            with warnings.catch_warnings(action="ignore"):  # Dask would rather that large data were scattered.
+                future = self._client.submit(bytes, cloudpickle.dumps(content(), protocol=5), key=key)
+            self._shipped[id(owner)] = owner, future
+        return self._shipped[id(owner)][1]
+
+
+class _Station:
+    """What one thread of a Dask worker keeps between the jobs of a session."""
+
+    def __init__(self) -> None:
+        self.worker, self.folder = Worker(), tempfile.TemporaryDirectory(prefix="truegap-")
+        self.packed_case = b""
+        self.case: Any = None
+        self.solver_folders: dict[str, Path] = {}
+
+    def unpack(self, task: Task, packed_files: bytes) -> Task:
+        """The task with its solver's files in place on this machine."""
+        solver = task.solver
+        if solver.code_digest not in self.solver_folders:
+            if solver.built_in and reference_digest(str(solver.source)) != solver.code_digest:
+                raise InputError("a worker has another version of truegap; install the same one everywhere")
+            files: dict[str, bytes] = pickle.loads(packed_files)
+            depth = max((Path(name).parts.count("..") for name in files), default=0)
+            folder = Path(self.folder.name, str(len(self.solver_folders)), *["below"] * depth)
+            folder.mkdir(parents=True)
+            for name, content in files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+                (folder / name).chmod(0o700)
+            self.solver_folders[solver.code_digest] = folder
+        return replace(task, solver=replace(solver, folder=self.solver_folders[solver.code_digest]))
+
+
+_stations: dict[tuple[str, int], _Station] = {}
+
+
+def _run_job(session: str, packed_case: bytes, packed_files: bytes, packed_task: bytes) -> Run:
+    place = session, threading.get_ident()
+    station = _stations[place] = _stations.get(place) or _Station()
+    if packed_case != station.packed_case:
+        station.packed_case, station.case = packed_case, pickle.loads(packed_case)
+    problem, instance = station.case
+    task = station.unpack(pickle.loads(packed_task), packed_files)
+    return judge(problem, instance, task, station.worker.attempt(task, instance))
+
+
+def _end_session(session: str) -> None:
+    for place in [place for place in list(_stations) if place[0] == session]:
+        station = _stations.pop(place)
+        station.worker.close()
+        station.folder.cleanup()

@@ -1,0 +1,100 @@
+"""Intervals, times to target and tests, on the table of runs that `Results` makes."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ..models.arrays import Floats
+
+LEVEL = 0.05
+
+
+def mean_interval(errors: Any) -> tuple[float, float]:
+    """Student's 95% interval for the mean, cut off at 0."""
+    errors = errors.dropna()
+    if len(errors) < 2:
+        return math.nan, math.nan
+    half = float(stats.t.ppf(1 - LEVEL / 2, len(errors) - 1) * errors.sem())
+    return max(0.0, errors.mean() - half), errors.mean() + half
+
+
+def rate_interval(hits: int, runs: int) -> tuple[float, float]:
+    """Wilson's 95% interval, which stays sensible at no hits and at all."""
+    low, high = stats.binomtest(hits, runs).proportion_ci(1 - LEVEL, method="wilson")
+    return 0.0 if hits == 0 else low, 1.0 if hits == runs else high
+
+
+def time_spent(runs: Any) -> Any:
+    """Each run's time until it reached the reference or, if it never did, its whole time."""
+    return runs["seconds_to_best"].where(runs["hit"]).fillna(runs["seconds"])
+
+
+def expected_times(runs: Any) -> Any:
+    """Instances by solvers: the time to reach the reference if one restarts until it is reached. Infinite if never."""
+    sums = runs.assign(spent=time_spent(runs)).groupby(["case", "solver"], sort=False)[["spent", "hit"]].sum()
+    times = (sums["spent"] / sums["hit"]).where(sums["hit"] > 0, np.inf)
+    return times.unstack()[list(runs["solver"].unique())]
+
+
+def primal_integral(trace: list[tuple[float, int, float]], reference: float, horizon: float) -> float:
+    """Berthold's integral of the gap over time, in seconds. The gap is 1 until there is a solution."""
+    area, since, gap = 0.0, 0.0, 1.0
+    for seconds, _, value in trace:
+        area, since = area + gap * (seconds - since), seconds
+        gap = 0.0 if value == reference else min(1.0, abs(value - reference) / max(abs(value), abs(reference)))
+    return area + gap * (horizon - since)
+
+
+def performance_ratios(times: Any) -> Any:
+    """Dolan and Moré's ratios: each time over the best on its instance. Infinite where a solver never succeeded."""
+    return times.div(times.min(axis=1), axis=0).fillna(np.inf)
+
+
+def paired(runs: Any, values: Any) -> Any:
+    """One row for each instance and seed, and a column for each solver. A failed run ranks below all the others."""
+    worst = 2 * values.fillna(0).max() + 1
+    table = runs.assign(value=values.fillna(worst).where(~runs["failed"], worst))
+    return table.pivot(index=["case", "seed"], columns="solver", values="value")[list(runs["solver"].unique())]
+
+
+def signed_rank_test(differences: Floats, alternative: Any = "two-sided") -> float:
+    """The p-value of Wilcoxon's test. Pairs that are equal, or lack a side, carry no evidence and are dropped."""
+    differences = np.round(differences[np.isfinite(differences)], 10)
+    differences = differences[differences != 0]
+    if len(differences) == 0:
+        return 1.0
+    method = "exact" if len(differences) <= 50 else "approx"
+    result: Any = stats.wilcoxon(differences, alternative=alternative, method=method)
+    return float(result.pvalue)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Holm's step-down correction for testing all of these at once."""
+    adjusted, highest = [0.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values)):
+        adjusted[index] = highest = min(1.0, max(highest, (len(p_values) - rank) * p_values[index]))
+    return adjusted
+
+
+def pairwise_tests(table: Any) -> dict[tuple[str, str], tuple[float, bool]]:
+    """For each ordered pair of columns, the corrected p-value and whether the first tends to be the lower."""
+    pairs = list(itertools.combinations(table.columns, 2))
+    differences = [(table[one] - table[other]).dropna().to_numpy() for one, other in pairs]
+    found = {}
+    for (one, other), gaps, p in zip(pairs, differences, holm(list(map(signed_rank_test, differences))), strict=True):
+        gaps = gaps[gaps != 0]
+        lean = float(np.sign(gaps) @ stats.rankdata(np.abs(gaps))) if len(gaps) else 0.0
+        found[one, other], found[other, one] = (p, lean < 0), (p, lean > 0)
+    return found
+
+
+def friedman(table: Any) -> tuple[Any, float]:
+    """Each column's mean rank over the complete rows, and the p-value of there being no difference."""
+    table = table.dropna().round(10)
+    ranks = table.rank(axis=1)
+    if len(table) < 2 or (table.nunique(axis=1) == 1).all():
+        return ranks.mean(), 1.0
+    return ranks.mean(), float(stats.friedmanchisquare(*table.to_numpy().T).pvalue)
