@@ -6,18 +6,22 @@ from ...models import Budget, Outcome
 from ...models.arrays import Ints
 from ...models.pmedian import PMedian
 from ...models.pmedian.exact import prove
-from .memetic import MemeticSettings, search
-from .variation import Workshop
+from ..evolution import evolve
+from .memetic import MemeticSettings
+from .variation import SiteBreeder
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
-    iterations = 20 + instance.p // 2
-    workshop = Workshop(instance, rng, budget.part(0.3, iterations))
-    search(workshop, MemeticSettings(), iterations)
+    usual, iterations = MemeticSettings(), 20 + instance.p // 2
+    breeder = SiteBreeder(instance, rng, usual.grafts, usual.kicks)
+    best = evolve(breeder, rng, budget.part(0.3, iterations), usual.population, iterations)
 
     def improve(sites: Ints) -> Ints:
-        workshop.start_from(sites)
-        workshop.vary(workshop.best, grafts=instance.p, kicks=0)
-        return workshop.sites
+        nonlocal best
+        found = breeder.descend_from(sites)
+        for _ in range(1 + instance.p // 30):
+            best, found = breeder.breed(best, found), breeder.breed(found, best)
+        best = min(best, found, key=lambda individual: individual.cost)
+        return best.genes.sites
 
-    return prove(instance, workshop.best, budget, improve)
+    return prove(instance, best.genes.sites, budget, improve)

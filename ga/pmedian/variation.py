@@ -5,62 +5,46 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...models import Budget
-from ...models.arrays import Ints, Ints32
+from ...models.arrays import Floats, Ints, Ints32
 from ...models.compiled import tight_kernel
 from ...models.pmedian import PMedian
 from ...models.pmedian.weighted import weighted
 from ..draws import below
+from ..evolution import Individual
 from .layout import OPEN, Layout, copy_layout, is_open, load, new_layout, open_sites, total_cost
 from .nearby import Nearby, nearby
 from .swap import Scratch, best_swap, best_to_open, cheapest_to_close, descend, new_scratch, repair, toggle
 
 
-class Bench(NamedTuple):
-    """The individual being worked on, and a copy to fall back on."""
-
-    near: Nearby
-    layout: Layout
-    saved: Layout
-    scratch: Scratch
+class Genes(NamedTuple):
+    sites: Ints
+    gain: Floats
+    """What opening each other site would save, kept so that the layout can be restored without pricing them all."""
 
 
-class Workshop:
-    """Improves one individual at a time, and remembers the best that it has seen."""
-
-    def __init__(self, instance: PMedian, rng: Generator, budget: Budget) -> None:
+class SiteBreeder:
+    def __init__(self, instance: PMedian, rng: Generator, grafts: int, kicks: int) -> None:
         table = weighted(instance)
-        near = nearby(table, instance.p)
-        self.bench = Bench(near, new_layout(near), new_layout(near), new_scratch(near))
-        self.instance, self.rng, self.budget, self.penalty = instance, rng, budget, table.penalty
-        self.best, self.best_total = np.arange(instance.p), np.inf
+        self.near = near = nearby(table, instance.p)
+        self.layout, self.saved, self.scratch = new_layout(near), new_layout(near), new_scratch(near)
+        self.instance, self.rng, self.grafts, self.kicks, self.penalty = instance, rng, grafts, kicks, table.penalty
 
-    @property
-    def solution(self) -> Ints | None:
-        return self.best if self.best_total < self.penalty else None
+    def found(self) -> Individual:
+        return self.descend_from(self.rng.choice(self.instance.sites, self.instance.p, replace=False))
 
-    @property
-    def sites(self) -> Ints:
-        return open_sites(self.bench.layout)
+    def descend_from(self, sites: Ints) -> Individual:
+        load(self.near, self.layout, sites)
+        return self._individual(descend(self.near, self.layout, self.scratch, self.rng))
 
-    def start_from(self, sites: Ints | None = None) -> float:
-        """Descend from `sites`, or from random ones, to a swap optimum. Returns its total."""
-        if sites is None:
-            sites = self.rng.choice(self.instance.sites, self.instance.p, replace=False)
-        near, layout, _, scratch = self.bench
-        load(near, layout, sites)
-        return self._note(descend(near, layout, scratch, self.rng))
+    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+        load(self.near, self.layout, parent.genes.sites)
+        self.layout.gain[:] = parent.genes.gain
+        sites, grafts = (donor or parent).genes.sites.astype(np.int32), self.grafts if donor else 0
+        work = self.near, self.layout, self.saved, self.scratch, self.rng
+        return self._individual(_vary(*work, sites, grafts, self.grafts + self.kicks - grafts))
 
-    def vary(self, donor: Ints, grafts: int, kicks: int) -> float:
-        """Try grafts from `donor`, then kicks, on the current individual. Returns its total."""
-        return self._note(_vary(*self.bench, self.rng, donor.astype(np.int32), grafts, kicks))
-
-    def _note(self, total: float) -> float:
-        if total < self.best_total:
-            self.best, self.best_total = self.sites, total
-            if total < self.penalty:
-                self.budget.report(total)
-        return total
+    def _individual(self, total: float) -> Individual:
+        return Individual(total, Genes(open_sites(self.layout), self.layout.gain.copy()), total < self.penalty)
 
 
 @tight_kernel

@@ -13,20 +13,20 @@ import numpy as np
 from ..arrays import Floats, Ints, require_memory
 from ..budget import Budget
 from ..outcome import Outcome, cutoff
+from .branching import halves, tidied
 from .instance import PMedian
-from .lagrangian import CLOSED, FREE, OPEN, Fixings, Pairs, Relaxation, all_pairs, flip_costs, narrow, relax
+from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, flip_costs, narrow, relax
 from .reduced import solve_reduced
 from .weighted import weighted
 
 _ROOT_PASSES, _ROOT_ROUNDS, _NODE_ROUNDS = 30, 200, 60
-_NODES_BEFORE_MILP = 3000
-_MILP_PAIRS_PER_CLIENT = 40
+_NODES_BEFORE_MILP, _MILP_PAIRS_PER_CLIENT = 20, 40
 
 
 class _Node(NamedTuple):
     bound: float
     pairs: Pairs
-    fixings: Fixings
+    choices: Choices
     prices: Floats
 
 
@@ -34,6 +34,12 @@ def prove(instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Int
     """Prove `start` optimal or find what is. `improve` may turn promising sites into better ones."""
     require_memory(56 * instance.costs.size, "the exact method", "use the memetic solver")
     return _Search(instance, start, budget, improve or (lambda sites: sites)).run()
+
+
+def _nodes_before_milp(root: _Node) -> float:
+    """HiGHS's time grows quickly with the pairs left to each client, and so does our patience with branching."""
+    pairs_per_client = len(root.pairs.site) / len(root.prices)
+    return _NODES_BEFORE_MILP * pairs_per_client**2 if pairs_per_client <= _MILP_PAIRS_PER_CLIENT else math.inf
 
 
 class _Search:
@@ -51,14 +57,14 @@ class _Search:
         self.offer(self.sites)
         costs = self.table.costs
         prices = costs[:, self.sites].min(axis=1)
-        fixings = np.full(self.instance.sites, FREE, dtype=np.int8)
-        root = _Node(float(costs.min(axis=1).sum()), all_pairs(costs, self.table.penalty), fixings, prices)
+        choices = Choices(np.full(self.instance.sites, FREE, dtype=np.int8), np.full(self.instance.sites, -1))
+        root = _Node(float(costs.min(axis=1).sum()), all_pairs(costs, self.table.penalty), choices, prices)
         root = self.tighten_root(root) if self.value > root.bound else None
         pending = [] if root is None else [root]
         nodes = 0
         while pending and not self.budget.out_of_time():
             nodes += 1
-            if nodes == _NODES_BEFORE_MILP and root and len(root.pairs.site) <= _MILP_PAIRS_PER_CLIENT * len(prices):
+            if root and nodes >= _nodes_before_milp(root):
                 return self.finish_by_milp(root, min(node.bound for node in pending))
             pending += self.branch(pending.pop())
         return self.outcome(min((node.bound for node in pending), default=math.inf))
@@ -89,45 +95,45 @@ class _Search:
 
     def tighten(self, node: _Node, rounds: int, step: float) -> tuple[_Node, Relaxation] | None:
         """The node with a better bound and all the fixings that follow from it, or None if it is settled."""
-        if node.bound > self.enough or self.settle(node):
+        if node.bound > self.enough or (unsettled := self.unsettled(node)) is None:
             return None
+        node = unsettled
         aim = min(self.value, self.table.penalty)
-        relaxation = relax(node.pairs, node.fixings, self.instance.p, node.prices, aim, self.enough, rounds, step)
+        relaxation = relax(node.pairs, node.choices, self.instance.p, node.prices, aim, self.enough, rounds, step)
         if relaxation.bound <= self.enough:
             self.offer(np.flatnonzero(relaxation.chosen))
         room = self.enough - relaxation.bound
         if room < 0:
             return None
-        rise = flip_costs(relaxation, node.fixings)
-        fixings = node.fixings.copy()
+        rise = flip_costs(relaxation, node.choices)
+        fixings = node.choices.fixings.copy()
         fixings[rise > room] = np.where(relaxation.chosen[rise > room], OPEN, CLOSED)
         pairs = narrow(node.pairs, fixings, relaxation.prices, np.where(relaxation.chosen, 0.0, rise), room)
-        tightened = _Node(max(node.bound, relaxation.bound), pairs, fixings, relaxation.prices)
-        return None if self.settle(tightened) else (tightened, relaxation)
+        choices = Choices(fixings, node.choices.district)
+        tightened = self.unsettled(_Node(max(node.bound, relaxation.bound), pairs, choices, relaxation.prices))
+        return None if tightened is None else (tightened, relaxation)
 
-    def settle(self, node: _Node) -> bool:
-        """Deal with a node that strands a client or leaves no choice. Returns whether it was one."""
-        if np.any(node.pairs.start[1:] == node.pairs.start[:-1]):
-            return True
-        for sites in (np.flatnonzero(node.fixings == OPEN), np.flatnonzero(node.fixings != CLOSED)):
+    def unsettled(self, node: _Node) -> _Node | None:
+        """The node made ready for a relaxation, or None if it strands a client or a district, or leaves no choice."""
+        choices = tidied(node.choices, self.instance.p)
+        if choices is None or np.any(node.pairs.start[1:] == node.pairs.start[:-1]):
+            return None
+        for sites in (np.flatnonzero(choices.fixings == OPEN), np.flatnonzero(choices.fixings != CLOSED)):
             if len(sites) == self.instance.p:
                 self.offer(sites)
-                return True
-        return False
+                return None
+        return node._replace(choices=choices)
 
     def branch(self, node: _Node) -> list[_Node]:
-        """Split on the free site that the relaxation is least sure of. The last child is searched first."""
+        """The last child is searched first."""
         tightened = self.tighten(node, _NODE_ROUNDS, 0.3)
         if tightened is None:
             return []
         node, relaxation = tightened
-        site = np.argmin(np.where(node.fixings == FREE, np.abs(relaxation.usage - 0.5), np.inf))
-        children = [node._replace(fixings=node.fixings.copy()) for _ in range(2)]
-        children[0].fixings[site], children[1].fixings[site] = CLOSED, OPEN
-        return children
+        return [node._replace(choices=half) for half in halves(node.pairs, node.choices, relaxation.usage)]
 
     def finish_by_milp(self, root: _Node, bound: float) -> Outcome:
-        reduced = solve_reduced(root.pairs, root.fixings, self.instance.p, self.budget.remaining)
+        reduced = solve_reduced(root.pairs, root.choices.fixings, self.instance.p, self.budget.remaining)
         if reduced.solution is not None:
             self.offer(reduced.solution)
         if reduced.proven:

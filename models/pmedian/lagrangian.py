@@ -24,6 +24,14 @@ class Pairs(NamedTuple):
     cost: Floats
 
 
+class Choices(NamedTuple):
+    """What branching has decided about the sites."""
+
+    fixings: Fixings
+    district: Ints
+    """Each free site's district, or -1. Districts do not overlap, and each must have an open site."""
+
+
 class Relaxation(NamedTuple):
     """The best prices found, with what they imply."""
 
@@ -74,6 +82,30 @@ def _move_best_to_front(sites: Ints, worth: Floats, count: int) -> None:
 
 
 @tight_kernel
+def _find_leaders(district: Ints, worth: Floats, leaders: Ints) -> None:
+    """The site of most worth in each district."""
+    leaders[:] = -1
+    for site in range(len(district) if len(leaders) else 0):
+        if district[site] >= 0 and (leaders[district[site]] < 0 or worth[site] > worth[leaders[district[site]]]):
+            leaders[district[site]] = site
+
+
+@tight_kernel
+def _choose(free: Ints, district: Ints, worth: Floats, wanted: int, leaders: Ints, chosen: Flags) -> None:
+    """Mark the `wanted` free sites of most worth that leave no district empty: the leaders, then the best others."""
+    _find_leaders(district, worth, leaders)
+    placed = 0
+    for place in range(len(free) if len(leaders) else 0):
+        site = free[place]
+        if district[site] >= 0 and leaders[district[site]] == site:
+            free[place], free[placed] = free[placed], site
+            placed += 1
+    _move_best_to_front(free[placed:], worth, wanted - placed)
+    for rank in range(len(free)):
+        chosen[free[rank]] = rank < wanted
+
+
+@tight_kernel
 def _bound(prices: Floats, worth: Floats, chosen: Flags) -> float:
     """The Lagrangian bound, lowered by more than rounding can have added to it."""
     paid, recovered = 0.0, 0.0
@@ -103,20 +135,18 @@ def _blend_slopes(pairs: Pairs, prices: Floats, chosen: Flags, direction: Floats
 
 @kernel
 def relax(
-    pairs: Pairs, fixings: Fixings, p: int, start: Floats, incumbent: float, enough: float, rounds: int, step: float
+    pairs: Pairs, choices: Choices, p: int, start: Floats, incumbent: float, enough: float, rounds: int, step: float
 ) -> Relaxation:
     """Raise the bound from the prices `start` for `rounds` rounds, or until it passes `enough` or stalls."""
-    free = np.nonzero(fixings == FREE)[0]
-    chosen = fixings == OPEN
+    fixings, leaders = choices.fixings, np.empty(choices.district.max() + 1, dtype=np.int64)
+    free, chosen = np.nonzero(fixings == FREE)[0], fixings == OPEN
     wanted = p - chosen.sum()
     prices, worth, direction = start.copy(), np.zeros(len(fixings)), np.zeros(len(start))
     best, best_prices, best_worth, best_chosen = -np.inf, prices.copy(), worth.copy(), chosen.copy()
     usage, failures = np.zeros(len(fixings)), 0
     for round_ in range(rounds):
         _appraise(pairs, prices, worth)
-        _move_best_to_front(free, worth, wanted)
-        for rank in range(len(free)):
-            chosen[free[rank]] = rank < wanted
+        _choose(free, choices.district, worth, wanted, leaders, chosen)
         bound = _bound(prices, worth, chosen)
         share = max(0.08, 1.0 / (round_ + 1))
         agreement, length = _blend_slopes(pairs, prices, chosen, direction, share)
@@ -140,20 +170,25 @@ def relax(
 
 
 @kernel
-def flip_costs(relaxation: Relaxation, fixings: Fixings) -> Floats:
-    """How far the bound rises if a free site is closed although chosen, or opened although not."""
-    worth, chosen = relaxation.worth, relaxation.chosen
+def flip_costs(relaxation: Relaxation, choices: Choices) -> Floats:
+    """How far the bound rises at least if a free site is closed although chosen, or opened although not.
+
+    A newcomer displaces the weakest chosen site that leads no district, or else the leader of its own.
+    """
+    worth, chosen, (fixings, district) = relaxation.worth, relaxation.chosen, choices
+    leaders = np.empty(district.max() + 1, dtype=np.int64)
+    _find_leaders(district, worth, leaders)
     weakest_chosen, best_other = np.inf, -np.inf
     for site in range(len(worth)):
-        if fixings[site] == FREE:
-            if chosen[site]:
-                weakest_chosen = min(weakest_chosen, worth[site])
-            else:
-                best_other = max(best_other, worth[site])
+        if fixings[site] == FREE and not chosen[site]:
+            best_other = max(best_other, worth[site])
+        elif fixings[site] == FREE and (district[site] < 0 or leaders[district[site]] != site):
+            weakest_chosen = min(weakest_chosen, worth[site])
     rise = np.zeros(len(worth))
     for site in range(len(worth)):
         if fixings[site] == FREE:
-            rise[site] = worth[site] - best_other if chosen[site] else weakest_chosen - worth[site]
+            displaced = weakest_chosen if district[site] < 0 else min(weakest_chosen, worth[leaders[district[site]]])
+            rise[site] = max(0.0, worth[site] - best_other if chosen[site] else displaced - worth[site])
     return rise
 
 

@@ -4,8 +4,7 @@ import pytest
 from support import instance_of, public, run
 from truegap.ga.pmedian.layout import close_site, is_open, open_site, open_sites, total_cost
 from truegap.ga.pmedian.published import default_population, merge_and_drop
-from truegap.ga.pmedian.variation import Workshop
-from truegap.models import Budget
+from truegap.ga.pmedian.variation import SiteBreeder
 from truegap.models.arrays import frozen
 from truegap.models.pmedian import PMedian, score
 
@@ -38,9 +37,9 @@ def test_population_formula():
 @pytest.mark.parametrize("seed", range(8))
 def test_the_layout_stays_exact_as_sites_open_and_close(seed):
     rng = np.random.default_rng(seed)
-    workshop = Workshop(clustered(seed), rng, Budget())
-    workshop.start_from()
-    near, layout, _, scratch = workshop.bench
+    breeder = SiteBreeder(clustered(seed), rng, 0, 0)
+    breeder.found()
+    near, layout, scratch = breeder.near, breeder.layout, breeder.scratch
     for _ in range(400):
         site = np.int32(
             rng.integers(70) if rng.random() < 0.4 or layout.counts[0] < 3 else rng.choice(open_sites(layout))
@@ -57,8 +56,8 @@ def test_the_layout_stays_exact_as_sites_open_and_close(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_descent_ends_where_no_swap_helps(seed):
     instance = clustered(seed)
-    workshop = Workshop(instance, np.random.default_rng(seed), Budget())
-    total, sites = workshop.start_from(), set(workshop.sites)
+    found = SiteBreeder(instance, np.random.default_rng(seed), 0, 0).found()
+    total, sites = found.cost, set(found.genes.sites)
     swapped = (sites - {old} | {new} for old in sites for new in set(range(70)) - sites)
     assert total == pytest.approx(score(instance, sites))
     assert min(score(instance, other) for other in swapped) >= total * (1 - 1e-9)
@@ -67,11 +66,11 @@ def test_descent_ends_where_no_swap_helps(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_variation_keeps_p_sites_and_never_loses(seed):
     instance, rng = clustered(seed), np.random.default_rng(seed)
-    workshop = Workshop(instance, rng, Budget())
-    before = workshop.start_from()
-    after = workshop.vary(rng.choice(70, instance.p, replace=False), 30, 30)
-    assert after == pytest.approx(score(instance, workshop.sites))
-    assert after <= before
+    breeder = SiteBreeder(instance, rng, 30, 30)
+    parent = breeder.found()
+    child = breeder.breed(parent, breeder.found())
+    assert child.cost == pytest.approx(score(instance, child.genes.sites))
+    assert child.cost <= parent.cost
 
 
 @pytest.mark.parametrize("solver", ["ga", "memetic", "local-search", "random", "exact"])

@@ -46,7 +46,7 @@ def test_exact_agrees_with_enumeration():
         assert_proves(run("pmedian", instance, "exact"), enumerated(instance))
 
 
-@pytest.mark.parametrize("nodes_before_highs", [1, 10**9])
+@pytest.mark.parametrize("nodes_before_highs", [0, 10**9])
 def test_the_proof_needs_no_good_start(monkeypatch, nodes_before_highs):
     monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", nodes_before_highs)
     monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
@@ -56,6 +56,17 @@ def test_the_proof_needs_no_good_start(monkeypatch, nodes_before_highs):
         value = None if outcome.solution is None else score(instance, outcome.solution)
         assert outcome.proven
         assert value == about(enumerated(instance))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_deep_trees_of_districts_agree_with_enumeration(monkeypatch, seed):
+    monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", 10**9)
+    monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
+    monkeypatch.setattr(exact, "_NODE_ROUNDS", 4 + seed)
+    instance = instance_of(
+        "pmedian", np.random.default_rng(seed).integers(100, 200, (40, 17)) * [1, 0.1][seed % 2], p=2 + seed % 5
+    )
+    assert exact.prove(instance, np.arange(instance.p), Budget()).bound == about(enumerated(instance))
 
 
 def test_a_stopped_proof_has_a_valid_bound():
