@@ -83,7 +83,9 @@ class _Search:
         size = float(wanted)
         if self.budget.time_limit is not None and self.budget.iterations is None:
             fitting = 0.8 * self.budget.remaining / seconds_per_member
-            size = fitting if fitting < _GROWTH * wanted else wanted
+            # A guessed speed may shrink a population, but only a measured one may stretch it.
+            stretch = _GROWTH if self.record.length < np.inf else 1
+            size = fitting if fitting < stretch * wanted else wanted
         most = min(_LARGEST_POPULATION, _MOST_POPULATION_BYTES / (BYTES_PER_NODE_AND_MEMBER * self.nodes))
         return max(_SMALLEST_POPULATION, int(min(size, most)))
 
