@@ -15,7 +15,9 @@ _Status = highspy.HighsModelStatus
 
 
 def new_solver() -> Any:
-    """A silent HiGHS that closes the gap fully. Always one thread: HiGHS fails if the count changes in a process."""
+    """A silent HiGHS that closes the gap fully. It has one thread."""
+    # HiGHS fails if the number of threads changes in a process, as it does where the user has run HiGHS too.
+    highspy.Highs.resetGlobalScheduler(True)
     solver = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
         solver.setOptionValue(name, value)

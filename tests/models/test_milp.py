@@ -1,6 +1,7 @@
 import subprocess
 import tempfile
 
+import highspy
 import numpy as np
 import pytest
 from pulp import lpSum
@@ -71,6 +72,15 @@ def test_cbc_past_its_deadline_proves_nothing(monkeypatch):
     budget = Budget(time_limit=100)
     solved = solve_model(cover([1, 2], 1)[0], budget, MilpSettings())
     assert (solved.found, solved.proven, budget.stop_reason) == (False, False, "time_limit")
+
+
+def test_highs_after_the_user_ran_it_on_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.setOptionValue("output_flag", False)
+    theirs.setOptionValue("threads", 3)
+    theirs.run()
+    assert solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings(backend="highs")).bound == 13
 
 
 def test_cbc_answers_after_a_stop():
