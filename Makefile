@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 JOBS ?= 2
 
-.PHONY: bench test lint reports
+.PHONY: bench test lint peers reports
 
 bench: .venv/with-truegap
 	$(BIN)/truegap bench --jobs $(JOBS)
@@ -16,14 +16,28 @@ lint: .venv/with-dev
 	$(BIN)/pyright compare models ga
 	$(BIN)/python scripts/check_imports.py
 
-reports: .venv/with-truegap
-	$(BIN)/truegap bench galvao100 orlib --jobs $(JOBS)
+peers: .venv/with-peers
+	$(BIN)/python benchmarks/peers/run.py --jobs $(JOBS)
+
+# About an hour, on a machine that is doing nothing else.
+reports: .venv/with-tune peers
+	$(BIN)/truegap bench galvao100 orlib tsplib parking ringstar buildings zones busstops roadworks --fresh --jobs $(JOBS)
+	rm -f reports/tune-tsp/runs.sqlite
+	$(BIN)/truegap tune tune-tsp --jobs $(JOBS)
+	$(BIN)/python benchmarks/gate.py
+	$(BIN)/python benchmarks/harness.py
+	$(BIN)/python benchmarks/scale.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/with-truegap: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/with-peers: .venv/with-truegap
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	$(BIN)/python -m pip install --quiet --group peers
 	touch $@
 
 .venv/with-%: pyproject.toml | $(BIN)/python

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .benching import Report, bench, report
     from .catalogue import listing as list
+    from .datasets import fetch
     from .gating.checking import assert_gate, check
     from .gating.verdict import Verdict
     from .references import Contradiction
@@ -24,6 +25,7 @@ __all__ = [
     "assert_gate",
     "bench",
     "check",
+    "fetch",
     "list",
     "report",
     "solve",
@@ -39,6 +41,7 @@ _HOMES = {
     "assert_gate": "gating.checking",
     "bench": "benching",
     "check": "gating.checking",
+    "fetch": "datasets",
     "list": "catalogue",
     "report": "benching",
     "solve": "solving",

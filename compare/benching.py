@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..models import InputError
 from .conducting import Conductor
-from .inputs import DataFolder
+from .datasets import DataFolder
 from .planning import Entry, expand
 from .references import Contradiction
 from .reporting.blocks import to_json

@@ -21,7 +21,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Data = Annotated[Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA].", metavar="DIR")]
+Data = Annotated[
+    Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA, or the cache].", metavar="DIR")
+]
 Jobs = Annotated[int, Option(help="Runs at a time, each in its own process.", metavar="N")]
 Out = Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")]
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")]
@@ -98,6 +100,7 @@ def solve(
     backend: Annotated[str | None, Option(help="For milp: cbc (the default) or highs.", metavar="NAME")] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
+    out: Annotated[Path | None, Option(help="Save the solution as .csv or .geojson.", metavar="FILE")] = None,
     data: Data = None,
 ) -> None:
     """Solve one instance.
@@ -122,6 +125,7 @@ def solve(
         settings=parse_settings(settings or []),
         backend=backend,
         plot=plot,
+        out=out,
         data=data,
         **options,
     )
@@ -140,6 +144,16 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder that b
     from .benching import report
 
     _announce(report(folder))
+
+
+@app.command()
+def fetch(
+    name: Annotated[str, Argument(metavar="SET", help="galvao, orlib, tsplib or tntp.")], data: Data = None
+) -> None:
+    """Download a public data set, and print its credit and terms."""
+    from .datasets import fetch
+
+    print(f"Saved in {fetch(name, data=data)}")
 
 
 @app.command("list")

@@ -1,17 +1,14 @@
 """Turn an INPUT and its options into an instance."""
 
-import os
 import re
 from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ..models import InputError, Problem
 from ..models.files.text import is_path
+from .datasets import DataFolder, public_file
 from .loading import bind
-
-DataFolder = str | PathLike[str] | None
 
 
 def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None) -> Any:
@@ -29,7 +26,7 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
     try:
         return problem.read(source, **keywords)
     except InputError as error:
-        if is_path(source) and Path(source).name not in str(error):
+        if is_path(source) and not str(error).startswith((str(source), str(Path(source)))):
             raise InputError(f"{source}: {error}") from None
         raise
 
@@ -44,10 +41,3 @@ def relative_to(folder: Path, source: Any) -> Any:
     if not is_path(source) or re.match(r"generated$|(generated|data|builtin):", str(source)):
         return source
     return str(folder / str(source).replace("\\", "/"))
-
-
-def public_file(name: str, data: DataFolder) -> Path:
-    folder = data or os.environ.get("TRUEGAP_DATA")
-    if not folder:
-        raise InputError(f"the public file {name} is needed; name the folder that holds it with --data or TRUEGAP_DATA")
-    return Path(folder, name)

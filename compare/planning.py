@@ -16,7 +16,8 @@ from ..models.errors import unknown
 from ..models.files.text import is_path
 from ..models.problem import fingerprint
 from .catalogue import find_problem
-from .inputs import DataFolder, make_instance, relative_to
+from .datasets import DataFolder
+from .inputs import make_instance, relative_to
 from .records import Case, Limits
 from .references import published
 from .running.attempt import Task

@@ -12,14 +12,16 @@ from pydantic import Field
 from ..models import InputError, Problem, Settings
 from ..models.problem import fingerprint
 from .catalogue import find_problem
+from .datasets import DataFolder
 from .files import check_writable
-from .inputs import DataFolder, make_instance
+from .inputs import make_instance
 from .planning import deadline_for
 from .records import SOLVED, Case, Limits, Run
 from .references import Contradiction, contradictions, published
 from .running.attempt import Task, attempt, judge
 from .running.solver import Source, check_placeholders, find_solver
 from .running.worker import Worker
+from .saving import check_destination, save
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +70,7 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     backend: str | None = None,
     plot: str | PathLike[str] | None = None,
+    out: str | PathLike[str] | None = None,
     data: DataFolder = None,
     **options: Any,
 ) -> Result:
@@ -78,6 +81,8 @@ def solve(
     if plot is not None:
         _check_plot(found, Path(plot))
     instance = make_instance(found, input, options, data)
+    if out is not None:
+        check_destination(instance, Path(out), input)
     limits = Limits(given.time_limit, given.iterations, given.target)
     check_placeholders(chosen, limits)
     task = Task(chosen, given.seed, limits, found.sense, deadline_for(given.time_limit))
@@ -92,6 +97,8 @@ def solve(
         raise InputError(run.note)
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     _check_against_literature(found, instance, name, run)
+    if out is not None and run.status in SOLVED:
+        save(found, instance, run.solution, Path(out))
     if plot is not None and run.status in SOLVED:
         from .reporting.canvas import save_solution
 

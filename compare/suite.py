@@ -1,7 +1,6 @@
 """The suite file: which solvers run on which instances, under which budgets and gates."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -12,7 +11,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from ..models import InputError, Settings
 from ..models.errors import unknown
-from ..models.files.text import read_text
+from ..models.files.text import read_toml
 from .catalogue import built_in_suites
 
 SuiteSource = str | PathLike[str] | Mapping[str, Any]
@@ -137,10 +136,7 @@ def load_suite(source: SuiteSource) -> Suite:
     file = built_in.get(str(source), Path(source))
     if not file.is_file() and not file.suffix:
         raise InputError(f"{unknown('suite', str(source), built_in)} Or give the path of a TOML file.")
-    try:
-        content = tomllib.loads(read_text(file))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{file}: {error}; correct the TOML there") from None
+    content = read_toml(file)
     return Suite(safe_name(file.stem), SuiteSpec.parse(content, str(source)), file, str(source) in built_in)
 
 

@@ -14,8 +14,8 @@ from ..models import InputError
 from ..models.errors import unknown
 from .benching import Report, publish
 from .conducting import Conductor
+from .datasets import DataFolder
 from .files import write_atomically
-from .inputs import DataFolder
 from .loading import load, settings_model
 from .planning import Entry, expand, jobs_for, solver_for
 from .reporting.blocks import Block, Code, Heading, Paragraph, Table, to_json

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -83,9 +85,18 @@ def is_whole(values: NDArray[Any]) -> bool:
     return all(np.array_equal(block, np.rint(block)) for block in blocks)
 
 
+@cache
+def _machine_memory() -> int:
+    """The machine's memory, or its container's share."""
+    try:
+        return min(psutil.virtual_memory().total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return psutil.virtual_memory().total
+
+
 def require_memory(size: float, what: str, remedy: str = "use a smaller instance") -> None:
     """Refuse `what`, which needs `size` bytes, before anything is allocated."""
-    available = psutil.virtual_memory().total
+    available = _machine_memory()
     if hasattr(psutil, "RLIMIT_AS"):
         process: Any = psutil.Process()
         cap = process.rlimit(psutil.RLIMIT_AS)[0]

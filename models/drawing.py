@@ -47,3 +47,12 @@ def circle(count: int) -> Floats:
     """Positions for points that have none of their own, clockwise from the top."""
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     return np.column_stack([np.sin(angles), np.cos(angles)])
+
+
+def on_the_globe(positions: Floats | None, index: int, geographic: bool) -> dict[str, float]:
+    """A point's `lat` and `lon` for a row of a solution, if the input had them."""
+    return (
+        {"lat": float(positions[index, 1]), "lon": float(positions[index, 0])}
+        if geographic and positions is not None
+        else {}
+    )

@@ -40,6 +40,8 @@ class Problem(Generic[Instance]):
     """`generate(...)` makes a random instance, with `seed` among its options."""
     describe: Callable[[Instance, Any], dict[str, Any]] = lambda instance, solution: {"solution": solution}
     """A valid solution in the input's own ids, for JSON."""
+    rows: Callable[[Instance, Any], list[dict[str, Any]]] = lambda instance, solution: [{"index": i} for i in solution]
+    """A valid solution as a table. If the instance is `geographic`, each row has `lat` and `lon`."""
     explain: Callable[[Instance, Any], list[str]] | None = None
     """Further lines about a valid solution, for people."""
     facts: Callable[[Instance], dict[str, Any]] = lambda instance: {}

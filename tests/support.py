@@ -14,10 +14,12 @@ ROOT = Path(__file__).parent.parent
 
 
 def public(name):
-    """The path of a public data file. Skips the test if no data folder is named."""
+    """The path of a public data file. Skips the test if it is absent, unless TRUEGAP_ALL_DATA is set."""
     folder = os.environ.get("TRUEGAP_DATA")
     if not folder:
         pytest.skip("needs the public data sets: set TRUEGAP_DATA to their folder")
+    if not Path(folder, name).exists() and not os.environ.get("TRUEGAP_ALL_DATA"):
+        pytest.skip(f"needs {name} in the folder that TRUEGAP_DATA names")
     return Path(folder, name)
 
 

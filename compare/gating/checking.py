@@ -9,8 +9,8 @@ import platformdirs
 
 from ...models import InputError
 from ..conducting import Conductor
+from ..datasets import DataFolder
 from ..files import check_writable, write_atomically
-from ..inputs import DataFolder
 from ..planning import expand
 from ..reporting.blocks import Table
 from ..reporting.tables import error_cell

@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from ..inputs import DataFolder
+from ..datasets import DataFolder
 from ..loading import locate
 from ..planning import Entry
 from ..records import Run

@@ -5,7 +5,7 @@ from typing import Any
 
 from tabulate import tabulate
 
-from ..inputs import DataFolder
+from ..datasets import DataFolder
 from ..planning import Entry
 from ..reporting.blocks import Table
 from ..reporting.wording import count

@@ -14,7 +14,7 @@ from ..results import Results, error_of
 
 
 def sections(results: Results, instances: list[Any]) -> list[Block]:
-    many, by_p, _, proofs = results.groups
+    many, by_p, _, proofs, _ = results.groups
     two_stage = results.runs_of(many, "two-stage")
     return [
         *_side_by_side(results, instances, two_stage),

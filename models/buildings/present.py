@@ -21,6 +21,17 @@ def explain(instance: Buildings, solution: Any) -> list[str]:
     return [f"floor area: {total_area(instance, solution):.12g}", f"joint probability: {10**fraction:.3f}e{power:.0f}"]
 
 
+def rows(instance: Buildings, solution: Any) -> list[dict[str, Any]]:
+    return [
+        {
+            "site": instance.site_ids[site],
+            "floors": instance.floors[column],
+            "area": float(instance.areas[site, column]),
+        }
+        for site, column in enumerate(solution)
+    ]
+
+
 def plot(instance: Buildings, solution: Any, axes: "Axes") -> None:
     floors, sites = np.array(instance.floors), np.arange(instance.sites)
     axes.bar(sites, floors[solution], color=drawing.BLUE, label="Chosen")

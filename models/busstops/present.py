@@ -25,6 +25,11 @@ def explain(town: Town, solution: Any) -> list[str]:
     return [f"mean time: {mean_time:.1f} s", f"spacing penalty: {penalty:.1f}", f"bus share: {bus_share:.1%}"]
 
 
+def rows(town: Town, solution: Any) -> list[dict[str, Any]]:
+    routes = describe(town, solution)["routes"]
+    return [{"line": name, "order": order, "id": stop} for name in routes for order, stop in enumerate(routes[name], 1)]
+
+
 def plot(town: Town, solution: Any, axes: "Axes") -> None:
     """The lines over the homes, whose areas show their people."""
     riders = bus_times(town, solution) <= TIE * town.without_bus

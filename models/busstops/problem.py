@@ -15,6 +15,7 @@ PROBLEM = Problem(
     score=score,
     facts=lambda town: {"n": town.candidates, "homes": len(town.homes)},
     describe=present.describe,
+    rows=present.rows,
     explain=present.explain,
     plot=present.plot,
 )

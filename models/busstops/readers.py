@@ -1,6 +1,5 @@
 """Read a town from a TOML file that names its tables of stops and demand."""
 
-import tomllib
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +11,7 @@ from pydantic import Field
 from ..arrays import LARGEST_NUMBER
 from ..errors import InputError, unknown
 from ..files.tables import Table, TableOptions, read_table
-from ..files.text import is_path, read_text
+from ..files.text import is_path, read_toml
 from ..settings import Settings
 from .generator import small_town
 from .instance import Line, Rules, Town, Vehicle
@@ -84,10 +83,7 @@ def _content(source: Any) -> tuple[Mapping[str, Any], Path]:
     remedy = 'give a TOML file with stops = "stops.csv" and demand = "demand.csv"'
     if not is_path(source):
         raise InputError(f"one table does not make a town; {remedy}, or a dictionary with those keys")
-    try:
-        return tomllib.loads(read_text(source)), Path(source).parent
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source}: {error}; {remedy}") from None
+    return read_toml(source, remedy), Path(source).parent
 
 
 def _table(source: Any, folder: Path, layout: str, optional: str, spec: TownSpec) -> Table:

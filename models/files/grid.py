@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -67,7 +68,11 @@ def _grid(name: str, rows: Any, delimiter: str = "") -> Grid:
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return value.strip().strip("\u200b\ufeff")
+        text = value.strip().strip("\u200b\ufeff")
+        # macOS may store an accent apart from its letter, which must not make two ids of one.
+        return (
+            text if text.isascii() or not any(map(unicodedata.combining, text)) else unicodedata.normalize("NFC", text)
+        )
     if isinstance(value, int | float) and not isinstance(value, bool):
         return NumericCell(repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value))
     return "" if value is None else str(value)

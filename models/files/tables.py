@@ -19,8 +19,8 @@ from ..settings import Settings
 from .grid import Grid, Row, read_grid
 from .numbers import evident_mark, is_numeric, read_number
 
-_HEADER_SEARCH_ROWS = 30
-_SYNONYMS = {
+HEADER_SEARCH_ROWS = 30
+SYNONYMS = {
     "id": ("name", "label", "node", "city", "code"),
     "x": ("easting", "xcoord", "xcoordinate"),
     "y": ("northing", "ycoord", "ycoordinate"),
@@ -89,6 +89,12 @@ class Table:
         place = self.places[column]
         return [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
 
+    def require_cells(self, count: int) -> None:
+        """Where an empty cell has a meaning, a line that was cut short must not pass as one."""
+        for row in self.rows:
+            if self.grid.delimiter and len(row.cells) < count:
+                raise self.grid.fault(row, "there are fewer cells than headers; check that the file is complete")
+
     def texts(self, column: str) -> list[str]:
         """The column as text, with no cell empty."""
         cells = [str(cell) for cell in self.cells(column)]
@@ -140,6 +146,7 @@ class Table:
 
     def pairs(self, first: str, second: str, value: str) -> LabelledMatrix:
         """A long table as a matrix, with ids in their order of appearance and infinity for missing pairs."""
+        self.require_cells(self.places[value] + 1)
         firsts, seconds, values = self.texts(first), self.texts(second), self.numbers(value, blank=np.inf)
         rows, columns = ({text: index for index, text in enumerate(dict.fromkeys(ids))} for ids in (firsts, seconds))
         require_memory(8 * len(rows) * len(columns), f"{self.grid.name}: a {len(rows):,} by {len(columns):,} table")
@@ -173,7 +180,7 @@ def read_table(source: Any, layouts: Sequence[str], options: TableOptions, optio
 
 
 def missing_header(grid: Grid, layouts: Sequence[str]) -> InputError:
-    widest = max(grid.rows[:_HEADER_SEARCH_ROWS], key=lambda row: sum(map(bool, row.cells)))
+    widest = max(grid.rows[:HEADER_SEARCH_ROWS], key=lambda row: sum(map(bool, row.cells)))
     found = ", ".join(widest.cells)[:200]
     remedy = "rename the columns, or map them with --columns ours=theirs"
     return grid.fault(widest, f"the header must hold {' or '.join(layouts)}, but reads '{found}'; {remedy}")
@@ -186,7 +193,7 @@ def find_table(grid: Grid, layouts: Sequence[str], options: TableOptions, option
     for ours in options.columns:
         if ours not in known:
             raise InputError(f"--columns: {unknown('column', ours, known)}")
-    for index, row in enumerate(grid.rows[:_HEADER_SEARCH_ROWS]):
+    for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         for layout in layouts:
             required = layout.split(",")
             matches = _match(row.cells, [*required, *extras], options.columns)
@@ -204,10 +211,10 @@ def _table(grid: Grid, index: int, layout: str, matches: dict[str, list[int]], o
         if not places and name in options.columns:
             raise grid.fault(header, f"--columns: {unknown('header', options.columns[name], header.cells)}")
     places = {name: found[0] for name, found in matches.items() if found}
-    return Table(grid, layout, header.cells, places, _body(grid, index), options.decimal)
+    return Table(grid, layout, header.cells, places, rows_below(grid, index), options.decimal)
 
 
-def _body(grid: Grid, header_index: int) -> list[Row]:
+def rows_below(grid: Grid, header_index: int) -> list[Row]:
     header = grid.rows[header_index]
     rows = [row for row in grid.rows[header_index + 1 :] if row.cells != header.cells]
     if len(rows) > 1 and _is_total(rows[-1], rows[:-1]):
@@ -222,7 +229,7 @@ def _body(grid: Grid, header_index: int) -> list[Row]:
 
 def _is_total(last: Row, above: list[Row]) -> bool:
     """Whether the row is labelled as a total, and holds either no number or the sum of some column."""
-    if _key(next(cell for cell in last.cells if cell)) not in _TOTAL_LABELS:
+    if header_key(next(cell for cell in last.cells if cell)) not in _TOTAL_LABELS:
         return False
     places = [place for place, cell in enumerate(last.cells) if is_numeric(cell)]
     for place, mark in itertools.product(places, ".,"):
@@ -234,54 +241,21 @@ def _is_total(last: Row, above: list[Row]) -> bool:
 
 def _match(header: list[str], names: list[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
     """The candidate places of each name: the user's mapping first, then our own name, then its synonyms."""
-    keys = [_key(cell) for cell in header]
+    keys = [header_key(cell) for cell in header]
     exact = {name: [i for i, cell in enumerate(header) if cell == mapped.get(name)] for name in names}
-    claimed = {_key(mapped[name]) for name in names if name in mapped}
+    claimed = {header_key(mapped[name]) for name in names if name in mapped}
     matches = {}
     for name in names:
         if name in mapped:
-            matches[name] = exact[name] or [i for i, key in enumerate(keys) if key == _key(mapped[name])]
+            matches[name] = exact[name] or [i for i, key in enumerate(keys) if key == header_key(mapped[name])]
             continue
-        own = {_key(name)} - claimed
-        synonyms = set(_SYNONYMS.get(name, ())) - claimed - set(names)
+        own = {header_key(name)} - claimed
+        synonyms = set(SYNONYMS.get(name, ())) - claimed - set(names)
         matches[name] = [i for i, key in enumerate(keys) if key in own]
         matches[name] = matches[name] or [i for i, key in enumerate(keys) if key in synonyms]
     return matches
 
 
-def _key(header: str) -> str:
+def header_key(header: str) -> str:
     """A header without case, spacing, punctuation or a unit in brackets."""
     return re.sub(r"(?<=.)[(\[].*[)\]]$|[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
-
-
-def find_matrix(grid: Grid, options: TableOptions) -> LabelledMatrix | None:
-    """Read ids across the top and down the side, with infinity for empty cells. None if the grid is not like that."""
-    top = grid.rows[:_HEADER_SEARCH_ROWS]
-    left = min(next(place for place, cell in enumerate(row.cells) if cell) for row in top)
-    widths = [max(place for place, cell in enumerate(row.cells) if cell) + 1 for row in top]
-    index = next(
-        index
-        for index, width in enumerate(widths)
-        if (width >= max(widths) - 1 and width > left + 1) or width == max(widths)
-    )
-    header = grid.rows[index].cells[: widths[index]]
-    if max(widths) > len(header):
-        header = ["", *header]  # R writes no corner cell.
-    column_ids = header[left + 1 :]
-    # A table of points with a misspelt header must not pass as a matrix.
-    reserved = {"x", "y", "lat", "lon", "cost", "weight"}
-    reserved |= {synonym for name in reserved for synonym in _SYNONYMS[name]}
-    named = [cell for cell in column_ids if _key(cell) in reserved]
-    row_labels = {row.cells[left] for row in grid.rows[index + 1 :] if len(row.cells) > left}
-    if options.columns or is_numeric(header[left]) or not column_ids or not set(named) <= row_labels:
-        return None
-    grid = Grid(grid.name, [Row(grid.rows[index].line, header), *grid.rows[index + 1 :]], grid.delimiter)
-    if "" in column_ids or len(set(column_ids)) < len(column_ids):
-        raise grid.fault(grid.rows[0], "an id in the header is empty or repeated; make the ids distinct")
-    places = {str(place): place for place in range(left, len(header))}
-    table = Table(grid, "matrix", header, places, _body(grid, 0), options.decimal)
-    for row in table.rows:
-        if grid.delimiter and len(row.cells) < len(header):
-            raise grid.fault(row, "there are fewer cells than headers; check that the file is complete")
-    values = np.column_stack([table.numbers(column, blank=np.inf) for column in list(places)[1:]])
-    return LabelledMatrix(table.ids(str(left)), tuple(map(str, column_ids)), values)

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+import tomllib
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -39,9 +41,7 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     raw = read_bytes(path)
     encoding = encoding or _detect_encoding(raw)
     if encoding is None:
-        raise InputError(
-            f"{path}: the encoding cannot be told; save it as UTF-8, or give --encoding cp932, gbk or cp949"
-        )
+        raise InputError(f"{path}: the encoding cannot be told; save it as UTF-8, or name it, as in --encoding gbk")
     try:
         text = raw.decode(encoding).lstrip("\ufeff")
     except (UnicodeError, LookupError):
@@ -70,7 +70,8 @@ def _detect_encoding(raw: bytes) -> str | None:
         # Chinese and Korean text passes too, as half-width kana with no full-width ones.
         doubtful = re.search("[\uff61-\uff9f]", japanese) and not re.search("[\u3041-\u30ff]", japanese)
         return None if doubtful and (_decoded(raw, "gbk") or _decoded(raw, "cp949")) else "cp932"
-    return "cp1252"
+    # No Western word has four accented letters in a row, but Cyrillic or Chinese read as Western does.
+    return None if re.search(rb"[\x80-\xff]{4}", raw) else "cp1252"
 
 
 def _decoded(raw: bytes, encoding: str) -> str | None:
@@ -98,3 +99,10 @@ def is_number(word: str) -> bool:
         return abs(float(word)) <= LARGEST_NUMBER
     except ValueError:
         return False
+
+
+def read_toml(path: str | PathLike[str], remedy: str = "correct the TOML there") -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}; {remedy}") from None

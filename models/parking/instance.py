@@ -30,6 +30,8 @@ class Parking:
     customer_ids: tuple[str, ...] = field(default=(), compare=False)
     stop_positions: Floats | None = field(default=None, compare=False)
     customer_positions: Floats | None = field(default=None, compare=False)
+    geographic: bool = field(default=False, compare=False)
+    """Whether the positions are longitudes and latitudes."""
 
     def __post_init__(self) -> None:
         drive, walk = checked(self.drive, "drive", 2), checked(self.walk, "walk", 2, infinite=True)

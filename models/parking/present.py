@@ -27,6 +27,25 @@ def explain(instance: Parking, solution: Any) -> list[str]:
     return lines
 
 
+def rows(instance: Parking, solution: Any) -> list[dict[str, Any]]:
+    """The stops in order, then each customer with its lot."""
+    stops = [
+        {"id": instance.stop_ids[stop], "kind": "lot" if stop else "depot", "order": order, "served_from": None}
+        | drawing.on_the_globe(instance.stop_positions, stop, instance.geographic)
+        for order, stop in enumerate(solution, 1)
+    ]
+    return stops + [
+        {
+            "id": instance.customer_ids[customer],
+            "kind": "customer",
+            "order": None,
+            "served_from": instance.stop_ids[stop],
+        }
+        | drawing.on_the_globe(instance.customer_positions, customer, instance.geographic)
+        for customer, stop in enumerate(_serving(instance, solution))
+    ]
+
+
 def plot(instance: Parking, solution: Any, axes: "Axes") -> None:
     """With no coordinates, the stops stand on a circle in the order of the route."""
     route, stops = np.array(solution), instance.stop_positions

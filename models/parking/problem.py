@@ -24,6 +24,7 @@ PROBLEM = Problem(
     score=score,
     facts=_facts,
     describe=present.describe,
+    rows=present.rows,
     explain=present.explain,
     plot=present.plot,
 )

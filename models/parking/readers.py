@@ -9,7 +9,8 @@ from ..arrays import Floats
 from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError, unknown
 from ..files.grid import is_workbook, read_grid
-from ..files.tables import LabelledMatrix, Table, TableOptions, find_matrix, find_table, missing_header, read_table
+from ..files.matrix import find_matrix
+from ..files.tables import LabelledMatrix, Table, TableOptions, find_table, missing_header, read_table
 from ..files.text import is_path, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
 from .generator import LotCount, from_lots_only, lot_range
@@ -62,6 +63,7 @@ def read(source: Any, settings: ReadOptions) -> Parking:
         customer_ids=customer_ids,
         stop_positions=None if positions is None else positions[stops],
         customer_positions=None if positions is None else positions[customers],
+        geographic=metric == "great-circle",
     )
 
 

@@ -21,6 +21,8 @@ class PMedian:
     site_ids: tuple[str, ...] = field(default=(), compare=False)
     positions: Floats | None = field(default=None, compare=False)
     """Map positions, where the clients are also the sites."""
+    geographic: bool = field(default=False, compare=False)
+    """Whether the positions are longitudes and latitudes."""
 
     def __post_init__(self) -> None:
         costs = checked(self.costs, "costs", 2, infinite=True)

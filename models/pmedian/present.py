@@ -21,6 +21,24 @@ def explain(instance: PMedian, solution: Any) -> list[str]:
     return [f"mean cost per unit of weight: {score(instance, solution) / demand:.6g}"] if demand else []
 
 
+def rows(instance: PMedian, solution: Any) -> list[dict[str, Any]]:
+    """Each client with its site, then any open site that serves nobody."""
+    serving = _serving(instance, np.sort(solution))
+
+    def row(client: int | None, site: int) -> dict[str, Any]:
+        if client is None:
+            return {"client": None, "site": instance.site_ids[site], "cost": None, "weight": None}
+        figures = {"cost": float(instance.costs[client, site]), "weight": float(instance.weights[client])}
+        return {"client": instance.client_ids[client], "site": instance.site_ids[site]} | figures
+
+    pairs = [*enumerate(serving), *((None, site) for site in np.setdiff1d(solution, serving))]
+    return [
+        row(client, site)
+        | drawing.on_the_globe(instance.positions, site if client is None else client, instance.geographic)
+        for client, site in pairs
+    ]
+
+
 def plot(instance: PMedian, solution: Any, axes: "Axes") -> None:
     """A map of who is served from where or, with no coordinates, the weight that each site serves."""
     sites = np.sort(solution)

@@ -15,6 +15,7 @@ PROBLEM = Problem(
     score=score,
     facts=lambda instance: {"n": instance.clients, "p": instance.p},
     describe=present.describe,
+    rows=present.rows,
     explain=present.explain,
     plot=present.plot,
 )

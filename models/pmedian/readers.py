@@ -1,5 +1,6 @@
 """Read p-median instances from OR-Library, Galvão and TSPLIB files, from tables and from arrays."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from ..arrays import Floats, checked, is_whole, require_memory
 from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError
 from ..files.grid import is_frame, is_workbook, read_grid
-from ..files.tables import POINT_LAYOUTS, Table, TableOptions, find_matrix, find_table, missing_header
+from ..files.matrix import find_matrix
+from ..files.tables import POINT_LAYOUTS, Table, TableOptions, find_table, missing_header
 from ..files.text import is_number, is_path, parse_numbers, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
 from .instance import PMedian
@@ -34,13 +36,21 @@ def read(source: Any, settings: ReadOptions) -> PMedian:
         file = parse_tsplib(text, source, settings.rounding)
         p, costs = _p(settings), file.matrix()
         return PMedian(costs, np.ones(len(costs)), p, positions=file.positions)
-    first_line = text.lstrip().partition("\n")[0].split()
-    if len(first_line) in (3, 5) and all(map(is_number, first_line)) and not text.lstrip("\n").startswith("\t"):
+    if parse := _network_format(text):
         _refuse_rounding(settings)
-        parse = _orlib if len(first_line) == 3 else _galvao
         costs, own_p = parse(parse_numbers(text, source), source)
         return PMedian(costs, np.ones(len(costs)), own_p if settings.p is None else settings.p)
     return _from_table(source, settings)
+
+
+def _network_format(text: str) -> Callable[[Floats, object], tuple[Floats, int]] | None:
+    """The two formats start with a line of three and of five numbers."""
+    first, second, *_ = [*filter(str.strip, text[:100_000].split("\n")), "", ""]
+    # So may a matrix with numbers for ids and an empty corner.
+    is_matrix = first.startswith("\t") and len(second.split()) == len(first.split()) + 1
+    return (
+        None if is_matrix or not all(map(is_number, first.split())) else {3: _orlib, 5: _galvao}.get(len(first.split()))
+    )
 
 
 def _p(settings: ReadOptions) -> int:
@@ -106,7 +116,7 @@ def _from_table(source: Any, settings: ReadOptions) -> PMedian:
         ids, (points, metric) = table.ids(), table.points()
         weights = table.numbers("weight") if "weight" in table else np.ones(len(ids))
         p, costs = _p(settings), distance_matrix(points, points, metric, settings.rounding or "none")
-        return PMedian(costs, weights, p, ids, ids, map_positions(points, metric))
+        return PMedian(costs, weights, p, ids, ids, map_positions(points, metric), metric == "great-circle")
     matrix = find_matrix(grid, settings) if table is None else table.pairs("client", "site", "cost")
     if matrix is None:
         raise missing_header(grid, layouts)

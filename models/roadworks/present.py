@@ -27,6 +27,11 @@ def explain(instance: RoadWorks, solution: Any) -> list[str]:
     return [f"benefit {benefit:,.8g} over {instance.horizon} years, for a cost of {cost:,.8g}"]
 
 
+def rows(instance: RoadWorks, solution: Any) -> list[dict[str, Any]]:
+    years = describe(instance, solution)["years"]
+    return [{"year": year, "work": work} for year, works in enumerate(years, 1) for work in works]
+
+
 def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
     """Each year's works stacked against the budget, and its gain on a second scale."""
     years = accounts(instance, solution)

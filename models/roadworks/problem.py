@@ -17,6 +17,7 @@ PROBLEM = Problem(
     score=score,
     facts=lambda instance: {"n": instance.works, "nodes": instance.network.nodes},
     describe=present.describe,
+    rows=present.rows,
     explain=present.explain,
     plot=present.plot,
 )

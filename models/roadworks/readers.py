@@ -1,7 +1,6 @@
 """Read road works from a TOML file that names the links, trips and works, or from the links and options."""
 
 import dataclasses
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..arrays import LARGEST_NUMBER, Floats, require_memory
 from ..errors import InputError, unknown
 from ..files.grid import is_workbook
 from ..files.tables import Table, TableOptions, read_table
-from ..files.text import is_path, read_text
+from ..files.text import is_path, read_text, read_toml
 from . import tntp
 from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
 from .nine_nodes import nine_nodes
@@ -54,10 +53,7 @@ def read(source: Any, settings: ReadOptions) -> RoadWorks:
 
 
 def _read_toml(path: Path) -> ReadOptions:
-    try:
-        content = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: {error}; correct the TOML there") from None
+    content = read_toml(path)
     for name in content.keys() & {"links", "trips", "works"}:
         if not isinstance(content[name], str):
             raise InputError(f"{path}: {name} must name a file; give its path in quotes")

@@ -54,6 +54,10 @@ class TSP:
         assert rows is not None
         return len(rows)
 
+    @property
+    def geographic(self) -> bool:
+        return self.metric == "great-circle"
+
     @cached_property
     def symmetric(self) -> bool:
         return self.matrix is None or np.array_equal(self.matrix, self.matrix.T)

@@ -16,6 +16,13 @@ def describe(instance: TSP, solution: Any) -> dict[str, Any]:
     return {"tour": [instance.ids[city] for city in _from_first_city(solution)]}
 
 
+def rows(instance: TSP, solution: Any) -> list[dict[str, Any]]:
+    return [
+        {"order": order, "id": instance.ids[city]} | drawing.on_the_globe(instance.positions, city, instance.geographic)
+        for order, city in enumerate(_from_first_city(solution), 1)
+    ]
+
+
 def plot(instance: TSP, solution: Any, axes: "Axes") -> None:
     """A map of the tour or, with no coordinates, the cost of each leg."""
     tour = _from_first_city(solution)

@@ -15,5 +15,6 @@ PROBLEM = Problem(
     score=score,
     facts=lambda instance: {"n": instance.cities},
     describe=present.describe,
+    rows=present.rows,
     plot=present.plot,
 )

@@ -7,7 +7,8 @@ import numpy as np
 from ..distances import Rounding
 from ..errors import InputError
 from ..files.grid import is_frame, is_workbook, read_grid
-from ..files.tables import POINT_LAYOUTS, LabelledMatrix, TableOptions, find_matrix, find_table, missing_header
+from ..files.matrix import find_matrix
+from ..files.tables import POINT_LAYOUTS, LabelledMatrix, TableOptions, find_table, missing_header
 from ..files.text import is_path, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
 from .instance import TSP

@@ -15,6 +15,11 @@ def describe(instance: Zones, solution: Any) -> dict[str, Any]:
     return {"zones": [str(zone + 1) for zone in sorted(solution)]}
 
 
+def rows(instance: Zones, solution: Any) -> list[dict[str, Any]]:
+    width = instance.demand.shape[1]
+    return [{"zone": zone + 1, "row": zone // width + 1, "column": zone % width + 1} for zone in sorted(solution)]
+
+
 def plot(instance: Zones, solution: Any, axes: "Axes") -> None:
     from matplotlib.patches import Rectangle
 

@@ -15,5 +15,6 @@ PROBLEM = Problem(
     score=score,
     facts=lambda instance: {"n": instance.demand.size, "p": instance.p, "model": instance.model},
     describe=present.describe,
+    rows=present.rows,
     plot=present.plot,
 )

@@ -68,7 +68,10 @@ def test_searches_use_their_time_or_stop_at_the_target(problem, solver):
 
 
 @pytest.mark.parametrize("problem", SMALL)
-def test_solve_describes_and_draws(problem, tmp_path):
-    result = compare.solve(problem, small(problem), iterations=5, plot=tmp_path / "solution.png")
+def test_solve_describes_saves_and_draws(problem, tmp_path):
+    result = compare.solve(
+        problem, small(problem), iterations=5, plot=tmp_path / "solution.png", out=tmp_path / "a.csv"
+    )
+    assert len((tmp_path / "a.csv").read_text().splitlines()) > 2
     assert json.loads(json.dumps(result.solution)) == result.solution
     assert (tmp_path / "solution.png").read_bytes().startswith(b"\x89PNG")

@@ -44,6 +44,7 @@ def test_long_table_matrix_and_frame_agree(tmp_path):
     for instance in (
         read(tmp_path, "client,site,cost\na,S,1\na,T,2\nb,T,4\n", p=1),
         read(tmp_path, ",S,T\na,1,2\nb,,4\n", p=1),
+        read(tmp_path, "S,T,Remarks\na,1,2,checked\nb,,4,\n", p=1),
         instance_of("pmedian", frame, p=1),
     ):
         assert (instance.costs.tolist(), instance.client_ids, instance.site_ids) == (expected, ("a", "b"), ("S", "T"))
@@ -61,6 +62,8 @@ def test_long_table_matrix_and_frame_agree(tmp_path):
         ("id,x,y\na,0,0\na,1,1\n", "line 3, column 'id': 'a' is repeated"),
         ("id,x,y,weight\na,0,0,-1\n", "line 2, column 'weight'"),
         ("id,x,y\na,NaN,0\n", "'NaN' is not a number"),
+        ("client,site,cost\na,S,1\nb,S", "line 3: there are fewer cells"),
+        (",S,T\na,1,2\nb,3", "line 3: there are fewer cells"),
         ("id,x,why\na,0,0\n", "--columns"),
     ],
 )
