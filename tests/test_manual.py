@@ -1,0 +1,48 @@
+"""The README's examples run as written, and the manual's links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from support import ROOT
+
+README = (ROOT / "README.md").read_text("utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_readme_from_an_empty_folder(truegap):
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", README, re.DOTALL):
+        Path(name).write_text(content)
+    commands = [shlex.split(line, comments=True) for block in blocks(README, "sh") for line in block.splitlines()]
+    assert len(commands) == 5
+    for program, *words in commands:
+        assert (program, truegap(*words)[0]) == ("truegap", 0)
+    assert "memetic is more accurate than mine" in Path("reports/suite/report.md").read_text()
+
+    Path("my_ga.py").write_text(Path("my_ga.py").read_text().replace("size=40", "size=2"))
+    code, out, _ = truegap("check", "suite.toml")
+    assert (code, "FAILED mine" in out, "repeat: truegap solve" in out) == (1, True, True)
+
+
+def test_the_readmes_table_is_the_reports():
+    table = re.search(r"\|\s+p \|\s+Optimal.*?\n\n", README, re.DOTALL)[0]
+    assert table in (ROOT / "reports/galvao100/report.md").read_text("utf-8")
+
+
+def test_the_python_page(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks((ROOT / "docs/python.md").read_text("utf-8"), "python")[0], {})
+    assert capsys.readouterr().out.startswith("optimal ")
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "reports/README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
+)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", (ROOT / page).read_text("utf-8"))
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []
