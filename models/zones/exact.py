@@ -16,7 +16,7 @@ from .terms import terms_of
 def prove(instance: Zones, start: Ints, budget: Budget) -> Outcome:
     """No lot is worth more among others than it is alone, so the p best alone give a bound.
 
-    They attain it where lots do not affect one another, or happen to lie apart. Otherwise HiGHS solves the MILP.
+    They attain it where lots do not affect one another, or happen to lie apart. Otherwise HiGHS solves a tightened MILP.
     """
     terms = terms_of(instance)
     alone = terms.own + np.append(terms.reached, 0.0)[terms.neighbours].sum(axis=1)
@@ -25,7 +25,7 @@ def prove(instance: Zones, start: Ints, budget: Budget) -> Outcome:
     best = max(best_alone, start, key=lambda zones: score(instance, zones))
     if shortfall(score(instance, best), bound, "max") <= 0:
         return Outcome(best, bound, proven=True)
-    outcome = milp.solve(instance, np.random.default_rng(0), budget, MilpSettings(backend="highs"))
+    outcome = milp.solve_with(instance, budget, MilpSettings(backend="highs"), tightened=True)
     if outcome.proven:
         return outcome
     if outcome.solution is not None:
