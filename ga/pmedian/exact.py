@@ -12,9 +12,9 @@ from .variation import SiteBreeder
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
-    usual, iterations = MemeticSettings(), 20 + instance.p // 2
-    breeder = SiteBreeder(instance, rng, usual.grafts, usual.kicks)
-    best = evolve(breeder, rng, budget.part(0.3, iterations), usual.population, iterations)
+    # Briefer children than memetic's: the relaxation will point to the rest.
+    breeder, iterations = SiteBreeder(instance, rng, grafts=12, kicks=6), 20 + instance.p // 2
+    best = evolve(breeder, rng, budget.part(0.3, iterations), MemeticSettings().population, iterations)
 
     def improve(sites: Ints) -> Ints:
         nonlocal best

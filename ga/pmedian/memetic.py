@@ -12,12 +12,12 @@ from .variation import SiteBreeder
 
 class MemeticSettings(Settings):
     population: int = Field(default=6, ge=2, le=1000, description="Size of the first population")
-    grafts: int = Field(default=12, ge=0, le=1000, description="Crossovers tried for each child")
-    kicks: int = Field(default=6, ge=0, le=1000, description="Mutations tried for each child")
+    grafts: int = Field(default=20, ge=0, le=1000, description="Crossovers tried for each child")
+    kicks: int = Field(default=40, ge=0, le=1000, description="Mutations tried for each child")
 
 
 def default_iterations(instance: PMedian) -> int:
-    return 300 + 6 * min(instance.p, instance.sites - instance.p)
+    return 100 + 2 * min(instance.p, instance.sites - instance.p)
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:

@@ -32,4 +32,4 @@ def test_tuning_is_judged_on_other_instances_and_seeds_and_its_settings_can_be_u
 def test_a_built_in_solver_has_a_space_of_its_own(truegap):
     Path("suite.toml").write_text(f'iterations = 2\n{INSTANCES}[[solvers]]\nname = "memetic"\n')
     assert truegap("tune", "suite.toml", "--trials", 2)[0] == 0
-    assert "3 to 48" in Path("reports/suite/report.md").read_text()
+    assert "5 to 80" in Path("reports/suite/report.md").read_text()
