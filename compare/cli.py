@@ -43,6 +43,7 @@ def bench(
     """Run suites and write their reports."""
     from .benching import bench
 
+    _say_when_compiling()
     _announce(bench(*suites or [], out=out, data=data, jobs=jobs, scheduler=scheduler, fresh=fresh, progress=True))
 
 
@@ -59,6 +60,7 @@ def check(
     """Run a suite, and exit with 1 if it fails its gate."""
     from .gating.checking import check
 
+    _say_when_compiling()
     files = {"junit": junit, "baseline": baseline}
     verdict = check(suite, data=data, jobs=jobs, scheduler=scheduler, update_baseline=update, progress=True, **files)
     print(verdict)
@@ -80,6 +82,7 @@ def tune(
     """Search a solver's settings on half of a suite's instances, and test them on the rest."""
     from .tuning import tune
 
+    _say_when_compiling()
     tuned = tune(suite, solver=solver, trials=trials, out=out, data=data, jobs=jobs, scheduler=scheduler, progress=True)
     _announce([tuned.report])
     print(f"Settings: {tuned.settings_file}")
@@ -108,11 +111,10 @@ def solve(
     INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
     --rounding floor or --columns id=Town, belong to the problem: `truegap list` shows them.
     """
-    from ..models import clock
     from .arguments import parse_settings, parse_words, split_command
     from .solving import solve
 
-    clock.on_first_compilation(lambda: print(clock.COMPILING, file=sys.stderr))
+    _say_when_compiling()
     problem, source, options = parse_words(words)
     result = solve(
         problem,
@@ -172,6 +174,12 @@ def list_all() -> None:
     print("suites")
     for name, title in known["suites"].items():
         print(f"  {name:14}{title}")
+
+
+def _say_when_compiling() -> None:
+    from ..models import clock
+
+    clock.on_first_compilation(clock.say_compiling)
 
 
 def _flag(option: str) -> str:

@@ -27,10 +27,10 @@ class Conductor:
     ) -> None:
         if not 1 <= jobs <= max(64, 4 * (os.cpu_count() or 1)):
             raise InputError(f"--jobs is {jobs}; choose from 1 up to about the number of cores, {os.cpu_count()}")
-        self.store, self._fresh, self._announced = store, fresh, False
+        self.store, self._fresh = store, fresh
         columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
         self.bars = Progress(*columns, console=Console(stderr=True, quiet=not progress))
-        self._pool = ClusterPool(scheduler) if scheduler else LocalPool(jobs, self._announce_compilation)
+        self._pool = ClusterPool(scheduler) if scheduler else LocalPool(jobs, clock.say_compiling if progress else None)
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
@@ -41,15 +41,12 @@ class Conductor:
     def __exit__(self, *_: object) -> None:
         self._open.close()
 
-    def _announce_compilation(self) -> None:
-        if not self._announced:
-            self._announced = True
-            self.bars.console.print(clock.COMPILING)
-
     def complete(self, jobs: Sequence[Job], title: str = "") -> dict[str, Run]:
         """Each job's run by its key. A title gives the work a progress bar."""
         unique = {job.key: job for job in jobs}
-        runs = {} if self._fresh else self.store.runs(unique)
+        stored = {} if self._fresh else self.store.runs(unique)
+        # A solver that could not be loaded may only have lacked a library, which no key would notice.
+        runs = {key: run for key, run in stored.items() if run.stop_reason != "not_loaded"}
         bar = self.bars.add_task(title, total=len(unique), completed=len(runs), visible=bool(title and unique))
         for key, run in self._pool.run([job for key, job in unique.items() if key not in runs]):
             self.store.add(key, run)

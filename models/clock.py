@@ -1,7 +1,9 @@
 """One clock for all solvers. It stands still while Numba compiles or loads a kernel, ours or the user's."""
 
+import sys
 import time
 from collections.abc import Callable
+from functools import cache
 
 from numba.core import event
 
@@ -57,6 +59,12 @@ def now() -> float:
 def on_pause(observer: Callable[[bool], None]) -> None:
     """Call `observer(True)` whenever the clock stops and `observer(False)` when it goes on."""
     _watch.observers.append(observer)
+
+
+@cache
+def say_compiling() -> None:
+    """Tell the user, once, why nothing seems to happen."""
+    print(COMPILING, file=sys.stderr)
 
 
 def on_first_compilation(announce: Callable[[], None]) -> None:

@@ -12,6 +12,7 @@ def no_step_summary(monkeypatch):
 def truegap(monkeypatch, capsys, tmp_path):
     """Run the command line in this process, in an empty folder. Gives the exit code, standard output and error."""
     from truegap.compare.cli import main
+    from truegap.models.clock import COMPILING
 
     monkeypatch.chdir(tmp_path)
 
@@ -19,6 +20,7 @@ def truegap(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr(sys, "argv", ["truegap", *map(str, words)])
         with pytest.raises(SystemExit) as ending:
             main()
-        return ending.value.code, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        return ending.value.code, out, err.replace(f"{COMPILING}\n", "")
 
     return command

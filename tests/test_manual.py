@@ -24,7 +24,7 @@ def test_the_readme_from_an_empty_folder(truegap):
         assert (program, truegap(*words)[0]) == ("truegap", 0)
     assert "memetic is more accurate than mine" in Path("reports/suite/report.md").read_text()
 
-    Path("my_ga.py").write_text(Path("my_ga.py").read_text().replace("size=40", "size=2"))
+    Path("my_ga.py").write_text(Path("my_ga.py").read_text().replace("budget.steps()", "range(100)"))
     code, out, _ = truegap("check", "suite.toml")
     assert (code, "FAILED mine" in out, "repeat: truegap solve" in out) == (1, True, True)
 

@@ -1,6 +1,6 @@
 """Run truegap beside its peers, through one harness and on one thread each, and write reports/peers.
 
-python benchmarks/peers/run.py [--jobs N] [--resume]
+python benchmarks/peers/run.py [--jobs N] [--only SUITE...]
 """
 
 import argparse
@@ -161,14 +161,15 @@ def contests(bench: Bench) -> list[Contest]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--resume", action="store_true", help="keep the finished runs of an interrupted benchmark")
+    parser.add_argument("--only", nargs="+", help="run these folders of reports/peers/suites again, and keep the rest")
     arguments, all_runs = parser.parse_args(), []
 
     def bench(name: str, instances: list, solvers: list, **effort: Any) -> Any:
         suite = {"name": name, "instances": instances, "solvers": solvers, "reference": {"prove": False}, **effort}
-        (report,) = compare.bench(
-            suite, out=OUT / "suites", jobs=arguments.jobs, fresh=not arguments.resume, progress=True
-        )
+        if arguments.only and name not in arguments.only:
+            (report,) = compare.report(OUT / "suites" / name)
+        else:
+            (report,) = compare.bench(suite, out=OUT / "suites", jobs=arguments.jobs, fresh=True, progress=True)
         all_runs.append(report.runs.assign(group=name))
         return report.runs
 
@@ -183,7 +184,8 @@ def main() -> None:
         blocks += [Heading(contest.work), contest.table]
     peers = ", ".join(f"{name} {version(name)}" for name in ("pbp-pmedian", "kmedoids", "elkai", "pymoo"))
     method = (
-        "All ran through the same harness, on one thread each. A search's cell gives its mean error, its optimal "
+        "Both sides of each comparison ran together, through the same harness and on one thread each. "
+        "A search's cell gives its mean error, its optimal "
         "runs and its mean time to the optimum or the limit; a proof that is not finished counts as its limit. "
         f"The peers are {peers}, and the cut "
         f"loop in benchmarks/peers. Run on {describe_machine()}. Every run is listed in runs.csv."

@@ -19,10 +19,19 @@ def method(results: Results) -> list[Block]:
         "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "
         "correction; a difference counts if p is below 0.05.",
         *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
+        *_unfinished_proofs(results),
         *(f"Run on {machine}." for machine in machines),
         "Every run is listed in runs.csv.",
     ]
     return [Heading("Method"), Code(results.manifest.command), _budgets(results), Bullets(notes)]
+
+
+def _unfinished_proofs(results: Results) -> list[str]:
+    causes: dict[str, list[str]] = {}
+    for case in results.cases:
+        if (proof := results.proof(case)) and proof.status not in ("optimal", "infeasible"):
+            causes.setdefault(proof.note or proof.stop_reason.replace("_", " "), []).append(case.label)
+    return [f"exact did not prove {', '.join(labels)}: {cause}." for cause, labels in causes.items()]
 
 
 def _budgets(results: Results) -> Table:

@@ -1,6 +1,7 @@
 """The program in a worker process. It takes pickled requests on standard input and answers on standard output."""
 
 import contextlib
+import dataclasses
 import faulthandler
 import os
 import pickle
@@ -72,7 +73,8 @@ def _serve(inbox: "queue.SimpleQueue[Any]", replies: BinaryIO) -> NoReturn:
         except InputError as error:
             send("unusable", str(error))
         except (Exception, SystemExit) as error:
-            send("done", failed("crashed", f"while loading: {explain_exception(error)}", 0.0))
+            made = failed("crashed", f"while loading: {explain_exception(error)}", 0.0)
+            send("done", dataclasses.replace(made, stop_reason="not_loaded"))
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ class Job:
 class LocalPool:
     """One thread tends each worker. Jobs start in order, so a worker seldom needs a new instance."""
 
-    def __init__(self, size: int, on_compile: Callable[[], None]) -> None:
+    def __init__(self, size: int, on_compile: Callable[[], None] | None) -> None:
         self._workers = [Worker(on_compile) for _ in range(size)]
 
     def __enter__(self) -> Self:

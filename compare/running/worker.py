@@ -31,7 +31,7 @@ _COMPILING_SECONDS = 900
 class Worker:
     """Starts its process when first needed, and again after a crash."""
 
-    def __init__(self, on_compile: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, on_compile: Callable[[], None] | None = None) -> None:
         self._on_compile = on_compile
         self._child: _Child | None = None
         self._closed = False
@@ -85,7 +85,7 @@ class Worker:
                 cause = child.last_words()
                 self._discard()
                 return failed("crashed", cause, used)
-            if kind == "compiling":
+            if kind == "compiling" and self._on_compile:
                 self._on_compile()
             started |= kind == "started"
             running = started and kind in ("started", "resumed")
@@ -146,7 +146,7 @@ class _Child:
         return f"the solver's process {ending}"
 
     def end(self) -> None:
-        end_tree(self._process.pid)
+        end_tree(self._process.pid, alive=self._process.returncode is None)
         self._process.wait()
         with contextlib.suppress(OSError):
             assert self._process.stdin is not None

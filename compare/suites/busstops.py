@@ -1,4 +1,4 @@
-"""The bus stop study's two findings, put to the test, with times to the optimum and maps."""
+"""The bus stop study's two findings, put to the test, with maps."""
 
 from typing import Any
 
@@ -10,14 +10,13 @@ from ...models.drawing import BLUE, ORANGE
 from ..records import Run
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
-from ..reporting.wording import seconds, share
+from ..reporting.wording import share
 from ..results import Results
 
 
 def sections(results: Results, instances: list[Any]) -> list[Block]:
-    small, race, full = results.groups
+    small, _, full = results.groups
     return [
-        *_time_to_optimum(results, race),
         *_fitness_by_generation(results, [small, full]),
         *_final_layouts(results, instances, [small, full]),
         *_maps(results, instances, small, full),
@@ -31,22 +30,6 @@ def _first_case(results: Results, group: str) -> int:
 def _runs(results: Results, case: int, solver: str) -> list[Run]:
     rows = results.runs_of(solver=solver)
     return [results.stored[key] for key in rows[rows["case"] == case]["key"]]
-
-
-def _time_to_optimum(results: Results, group: str) -> list[Block]:
-    rows = [
-        {
-            "Solver": solver,
-            "Optimal runs": f"{runs['hit'].sum()} of {len(runs)}",
-            "Expected time": seconds(runs["seconds"].sum() / runs["hit"].sum() if runs["hit"].any() else np.inf),
-        }
-        for solver, runs in results.runs_of(group).groupby("solver", sort=False)
-    ]
-    text = (
-        "On the small town, each run ends at the optimum or at the solver's default budget. "
-        "The expected time is the time of all runs over the number that reached the optimum."
-    )
-    return [Heading("Time to the optimum"), Paragraph(text), Table.of("time-to-optimum", rows)]
 
 
 def _best_by_generation(run: Run) -> Any:

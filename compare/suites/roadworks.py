@@ -1,7 +1,6 @@
 """The road study's experiments, beside its published figures."""
 
 import itertools
-import math
 from typing import Any
 
 import numpy as np
@@ -32,11 +31,10 @@ _SAMPLE_SIZES = (1000, 5000, 10_000)
 
 
 def sections(results: Results, instances: list[Any]) -> list[Block]:
-    settings, _, to_optimum, equal_time, sioux_falls = results.groups
+    settings, _, _, equal_time, _, sioux_falls = results.groups
     return [
         *_published_plans(results, instances, settings),
         *_sixteen_settings(results, settings),
-        *_time_to_optimum(results, to_optimum),
         *_against_random_orders(results, instances, equal_time),
         *_sioux_falls(results, instances, sioux_falls),
     ]
@@ -104,23 +102,6 @@ def _sixteen_settings(results: Results, group: str) -> list[Block]:
     return [Heading("The 16 settings"), Paragraph(text), Table.of("sixteen-settings", rows)]
 
 
-def _time_to_optimum(results: Results, group: str) -> list[Block]:
-    rows = [
-        {
-            "Solver": solver,
-            "Optimal": f"{runs['hit'].sum()} of {len(runs)}",
-            "Expected time": seconds(runs["seconds"].sum() / runs["hit"].sum() if runs["hit"].any() else math.inf),
-        }
-        for solver, runs in results.runs_of(group).groupby("solver", sort=False)
-    ]
-    text = (
-        "Each run on nine nodes ends at the optimum or at its default budget. The expected time is the time of all "
-        f"runs over the number that reached it. The proof takes "
-        f"{seconds(results.references[_case(results, group)].proof_seconds)}; the study's enumeration took 365 minutes."
-    )
-    return [Heading("Time to the optimum"), Paragraph(text), Table.of("time-to-optimum", rows)]
-
-
 def _against_random_orders(results: Results, instances: list[Any], equal_time: str) -> list[Block]:
     instance, ga = instances[_case(results, equal_time)], results.runs_of(equal_time, "ga")
     # A run keeps only its best, so the orders that `random` draws with seed 0 are drawn again here.
@@ -145,7 +126,7 @@ def _against_random_orders(results: Results, instances: list[Any], equal_time: s
         "On its 17-node case the study's GA beat 10,000 random orders. Its best ratios there (956.72, 936.52 and "
         "751.49 for three variants) cannot be reproduced without its inputs. On our generated case, "
         f"{(ga['objective'] > ratios.max()).sum()} of {len(ga)} runs of ga beat 10,000 random orders. "
-        "All solvers have the same time limit, but ga may end earlier by its own rules. "
+        "All solvers have the same time limit. ga may end earlier by its own rules, which ga-unlimited lifts. "
         "The smaller samples are the first orders of the largest. No optimum is proven at this size."
     )
     return [

@@ -1,8 +1,6 @@
 """Road works: order all works, under a yearly budget, so that the travel time saved per unit of cost is greatest."""
 
-from .generator import generate
 from .instance import Network, RoadWorks
-from .readers import read
 from .scorer import score
 
-__all__ = ["Network", "RoadWorks", "generate", "read", "score"]
+__all__ = ["Network", "RoadWorks", "score"]

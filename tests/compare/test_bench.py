@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import shutil
 import sqlite3
 
@@ -11,7 +12,7 @@ from truegap import compare
 from truegap.compare import references
 from truegap.compare.catalogue import find_problem
 from truegap.compare.inputs import make_instance
-from truegap.models import InputError
+from truegap.models import InputError, Outcome
 from truegap.models.problem import fingerprint
 
 # With p = 1 the sites cost 100, 110 and 150.
@@ -101,6 +102,23 @@ def test_an_unproven_reference_is_labelled(tmp_path, monkeypatch):
     publish(monkeypatch, 100, "best known")
     (report,) = compare.bench(suite(fixed("poor", 1), reference={"prove": False}), out=tmp_path)
     assert ["100", "best known", "110", "110", "10.00% or more"] in [row[1:6] for row in table_rows(report)]
+
+
+def test_an_unfinished_proof_gives_errors_as_a_range_and_is_explained(tmp_path):
+    stopped = {"exact": lambda *_: Outcome([0], bound=80, note="too large")}
+    problem = dataclasses.replace(find_problem("pmedian"), solvers=stopped)
+    (report,) = compare.bench(suite(fixed("poor", 1), problem=problem), out=tmp_path)
+    assert "10.00% to 37.50%" in report.path.read_text()
+    assert "exact did not prove instance: too large." in report.path.read_text()
+
+
+def test_a_solver_that_could_not_be_loaded_is_tried_again(tmp_path):
+    needed = tmp_path / "needed"
+    (tmp_path / "mine.py").write_text(f"open({str(needed)!r}).close()\ndef solve(*_):\n    return [0]\n")
+    content = suite({"name": "mine", "python": f"{tmp_path}/mine.py:solve"})
+    assert set(compare.bench(content, out=tmp_path)[0].runs["status"]) == {"crashed"}
+    needed.touch()
+    assert compare.bench(content, out=tmp_path)[0].runs["hit"].all()
 
 
 def test_at_a_reference_of_zero_the_difference_is_shown(tmp_path):

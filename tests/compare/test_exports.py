@@ -27,7 +27,7 @@ def test_awkward_names_survive_every_output(tmp_path):
         }
         for n, name in enumerate(NAMES, 1)
     ]
-    solvers = [{"name": name, "solver": "random", "iterations": 1} for name in NAMES]
+    solvers = [{"name": name, "solver": "random", "iterations": 40} for name in NAMES]
     suite = {"name": "../../out", "title": NAMES[1], "seeds": 2, "instances": instances, "solvers": solvers}
     (report,) = compare.bench(suite, out=tmp_path / "a/b")
     assert all(file.is_relative_to(tmp_path / "a/b/out") for file in tmp_path.rglob("*") if file.is_file())
