@@ -16,7 +16,7 @@ from .terms import terms_of
 def prove(instance: Zones, start: Ints, budget: Budget) -> Outcome:
     """No lot is worth more among others than it is alone, so the p best alone give a bound.
 
-    They attain it where lots do not affect one another, or happen to lie apart. Otherwise HiGHS solves a tightened MILP.
+    They attain it where lots do not affect one another, or happen to lie apart. Otherwise HiGHS takes over.
     """
     terms = terms_of(instance)
     alone = terms.own + np.append(terms.reached, 0.0)[terms.neighbours].sum(axis=1)

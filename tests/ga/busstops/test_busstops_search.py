@@ -8,7 +8,8 @@ import pytest
 from support import ROOT, about, instance_of, run
 from truegap.ga.busstops.descent import descend
 from truegap.ga.busstops.variation import redraw
-from truegap.models.busstops import score, small_town
+from truegap.models.busstops import score
+from truegap.models.busstops.generator import small_town
 from truegap.models.busstops.network import layout_of, network_of, solution_of
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from support import instance_of, run
 from truegap.models import Budget, InputError
-from truegap.models.busstops import Line, Rules, Town, Vehicle, exact, milp, score, small_town
+from truegap.models.busstops import Line, Rules, Town, Vehicle, exact, milp, score
 from truegap.models.busstops.bounds import fitness_bound
+from truegap.models.busstops.generator import small_town
 from truegap.models.busstops.instance import TIE
 from truegap.models.busstops.network import fitness, layout_cost, layout_of, network_of
 from truegap.models.milp import MilpSettings
