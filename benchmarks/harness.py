@@ -39,7 +39,7 @@ def inflate(folder: Path, size: int) -> None:
 
 def main(folder: Path) -> None:
     compare.bench(suite(["memetic", "random"], 1, 1), out=folder / "warm")
-    minute = suite(["memetic"], seeds=12, iterations=1500)
+    minute = suite(["memetic"], seeds=12, iterations=430)
     one, two = (timed(lambda n=jobs: compare.bench(minute, out=folder / f"jobs-{n}", jobs=n)) for jobs in (1, 2))
 
     reports = []

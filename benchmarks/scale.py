@@ -17,7 +17,7 @@ SIZES = {
     "parking": ("--lots 15 --customers 50 --p 5", "--lots 150 --customers 500 --p 50"),
     "buildings": ("--sites 20", "--sites 200"),
     "zones": ("--rows 8 --columns 8 --p 4", "--rows 20 --columns 32 --p 40"),
-    "roadworks": ("--nodes 9 --works 8", "--nodes 90 --works 80"),
+    "roadworks": ("--nodes 9 --works 8", "--nodes 45 --works 80"),
     "busstops": ("--candidates 80", "--candidates 800"),
 }
 LARGEST = (
@@ -25,7 +25,7 @@ LARGEST = (
     "pmedian data:tsplib/tsp/rl5934.tsp --rounding floor --p 500",
     "tsp data:tsplib/tsp/pla7397.tsp",
 )
-ITERATIONS = 100
+ITERATIONS = 25
 
 
 def measure(words: str) -> tuple[float, float]:
