@@ -6,11 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
-from truegap.compare.reporting.wording import seconds
-from truegap.compare.reporting.writing import write_document
-from truegap.compare.running.machine import describe_machine
-
 SIZES = {
     "pmedian": ("--nodes 100 --p 10", "--nodes 1000 --p 100"),
     "tsp": ("--cities 100", "--cities 1000"),
@@ -25,7 +20,7 @@ LARGEST = (
     "pmedian data:tsplib/tsp/rl5934.tsp --rounding floor --p 500",
     "tsp data:tsplib/tsp/pla7397.tsp",
 )
-ITERATIONS = 25
+ITERATIONS = 10
 
 
 def measure(words: str) -> tuple[float, float]:
@@ -39,28 +34,38 @@ def measure(words: str) -> tuple[float, float]:
 
 
 def main() -> None:
-    rows = []
+    rows, largest = [], []
     for problem, sizes in SIZES.items():
         measure(f"{problem} generated:1 {sizes[0]} --iterations {ITERATIONS}")  # The compiler's memory must not count.
-        (time, memory), (time_10, memory_10) = (
-            measure(f"{problem} generated:1 {size} --iterations {ITERATIONS}") for size in sizes
-        )
-        rows.append(
-            {"Problem": problem, "Usual size": sizes[0], "Time": seconds(time), "Memory": f"{memory:.0f} MB"}
-            | {"Ten times": sizes[1], "Its time": seconds(time_10), "Its memory": f"{memory_10:.0f} MB"}
-        )
-    largest = []
+        row = [problem]
+        for size in sizes:
+            time, memory = measure(f"{problem} generated:1 {size} --iterations {ITERATIONS}")
+            row += [size, f"{time:.3f} s", f"{memory:.0f} MB"]
+        rows.append(row)
     for words in LARGEST:
-        measure(f"{words} --time-limit 1")
-        largest.append({"Instance": words, "Memory": f"{measure(f'{words} --time-limit 10')[1]:.0f} MB"})
+        measure(f"{words} --iterations 1")
+        largest.append([words, f"{measure(f'{words} --time-limit 5')[1]:.0f} MB"])
+    publish(rows, largest)
+    print(*rows, *largest, sep="\n")
+
+
+def publish(rows: list[list[str]], largest: list[list[str]]) -> None:
+    # Imported only now: a child's peak memory starts from its parent's, which must stay small while measuring.
+    from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
+    from truegap.compare.reporting.writing import write_document
+    from truegap.compare.running.machine import describe_machine
+
     method = (
         f"Time is that of {ITERATIONS} iterations. Memory is the peak of the whole truegap solve process with its "
         f"kernels already compiled, Python and the libraries included. Run on {describe_machine()}."
     )
-    blocks = [Heading("Time and memory as instances grow", 1), Table.of("sizes", rows)]
-    blocks += [Paragraph("The largest public instances, at a time limit of 10 s:"), Table.of("largest", largest)]
+    blocks = [
+        Heading("Time and memory of memetic as instances grow", 1),
+        Table("sizes", ["Problem", "Usual size", "Time", "Memory", "Ten times", "Time", "Memory"], rows),
+        Paragraph("The largest public instances, at a time limit of 5 s:"),
+        Table("largest", ["Instance", "Memory"], largest),
+    ]
     write_document([*blocks, Paragraph(method), Code("python benchmarks/scale.py")], Path("reports/scale"))
-    print(*rows, *largest, sep="\n")
 
 
 if __name__ == "__main__":
