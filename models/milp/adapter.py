@@ -36,6 +36,7 @@ class Solved:
     values: dict[str, float] | None
     bound: float | None
     proven: bool
+    note: str = ""
 
     @property
     def found(self) -> bool:
@@ -49,7 +50,7 @@ class Solved:
     def outcome(self, solution: Any, *, negated: bool = False) -> Outcome:
         """`negated` says that the model minimised the negative of the problem's objective."""
         bound = -self.bound if negated and self.bound is not None else self.bound
-        return Outcome(solution, bound, self.proven)
+        return Outcome(solution, bound, self.proven, self.note)
 
 
 def new_model() -> Any:
@@ -78,13 +79,13 @@ def solve_model(model: Any, budget: Budget, settings: MilpSettings) -> Solved:
     if not answer.complete:
         budget.stop("time_limit" if budget.time_limit is not None else "solver_stopped")
     if answer.values is None:
-        return Solved(None, bound, answer.complete)
+        return Solved(None, bound, answer.complete, answer.note)
     values = _rounded(model, dict(zip(names, answer.values.tolist(), strict=True)))
     if values is None:
         return Solved(None, None if answer.complete else bound, proven=False)
     if answer.complete:
         bound = constant + math.fsum(value * values.get(name, 0.0) for name, value in coefficients.items())
-    return Solved(values, bound, answer.complete)
+    return Solved(values, bound, answer.complete, answer.note)
 
 
 def _write(model: Any, file: Path) -> list[str]:
@@ -98,7 +99,10 @@ def _run(file: Path, columns: int, budget: Budget, backend: str) -> Answer:
     if budget.out_of_time():
         return Answer()
     if backend == "cbc":
-        answer = cbc.solve_file(file, columns, budget.remaining)
+        try:
+            answer = cbc.solve_file(file, columns, budget.remaining)
+        except cbc.Crashed as crash:  # The CBC that comes with PuLP 4 aborts on some sound models.
+            return highs.solve_file(file, budget.remaining)._replace(note=f"{crash}, so HiGHS solved the model")
         # CBC has called feasible models infeasible, above all when stopped early: that claim needs a second opinion.
         if answer.values is not None or not answer.complete:
             return answer

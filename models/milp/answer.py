@@ -11,3 +11,4 @@ class Answer(NamedTuple):
     values: Floats | None = None
     bound: float | None = None
     complete: bool = False
+    note: str = ""

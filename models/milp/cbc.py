@@ -18,6 +18,10 @@ _OPTIONS = ("-ratioGap", "0", "-allowableGap", "0", "-preprocess", "off")
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
 
 
+class Crashed(RuntimeError):
+    pass
+
+
 def solve_file(file: Path, columns: int, seconds: float) -> Answer:
     """Columns must be named X0000000, X0000001 and so on."""
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
@@ -37,7 +41,7 @@ def solve_file(file: Path, columns: int, seconds: float) -> Answer:
             return Answer()
     text = (file.parent / "log").read_text(errors="replace")
     if not (file.parent / "answer").exists():
-        raise RuntimeError(f"CBC ended with code {finished.returncode} and no answer: {text[-300:]}")
+        raise Crashed(f"CBC ended with code {finished.returncode} and no answer")
     return read_answer((file.parent / "answer").read_text(), text, columns)
 
 

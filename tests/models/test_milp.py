@@ -63,6 +63,15 @@ def test_a_false_claim_of_infeasibility_gets_a_second_opinion(monkeypatch):
     assert solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings()).bound == 13
 
 
+def test_a_crash_of_cbc_is_handed_to_highs_and_said(monkeypatch):
+    def crash(*_):
+        raise cbc.Crashed("CBC ended")
+
+    monkeypatch.setattr(cbc, "solve_file", crash)
+    outcome = solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings()).outcome([0, 1])
+    assert (outcome.bound, outcome.proven, outcome.note) == (13, True, "CBC ended, so HiGHS solved the model")
+
+
 def test_cbc_past_its_deadline_proves_nothing(monkeypatch):
     def overrun(command, timeout, **_):
         raise subprocess.TimeoutExpired(command, timeout)
