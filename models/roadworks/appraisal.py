@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arrays import Flags
 from .equilibrium import equilibrium_time
+from .incremental import incremental_time
 from .instance import BEFORE, DURING, NO_WORK, RoadWorks
-from .routing import incremental_time, roads_of
+from .routing import roads_of
 
 MOST_STATES = 10**6
 """The cache is emptied at this size."""

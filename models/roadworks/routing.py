@@ -1,8 +1,9 @@
-"""Link times, quickest routes and incremental assignment, compiled."""
+"""Link times and quickest routes, compiled."""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_matrix
 
 from ..arrays import Floats, Ints
 from ..compiled import kernel, tight_kernel
@@ -21,6 +22,8 @@ class Roads(NamedTuple):
     pairs: Ints
     """Destination and origin, grouped by destination."""
     volumes: Floats
+    sweep: Ints
+    """The nodes from one end of the network to the other."""
     first_through_node: int
     bpr: bool
 
@@ -44,9 +47,15 @@ def roads_of(network: Network) -> Roads:
         by_head[:, ::2].copy(),
         pairs[:, :2].astype(np.int64, order="C"),
         pairs[:, 2].copy(),
+        _sweep(arcs, network.nodes),
         int(network.first_through_node),
         network.link_function == "bpr",
     )
+
+
+def _sweep(arcs: Ints, nodes: int) -> Ints:
+    graph = csr_matrix((np.ones(len(arcs)), arcs[:, :2].T.astype(np.int32)), shape=(nodes, nodes))
+    return csgraph.reverse_cuthill_mckee(graph).astype(np.int64)
 
 
 @kernel
@@ -131,23 +140,3 @@ def grow_tree(roads: Roads, times: Floats, destination: int, tree: Tree) -> None
             if tied and left[head] < left[node] and (head >= roads.first_through_node or head == destination):
                 next_exit[node] = arc
                 break
-
-
-@kernel
-def incremental_time(roads: Roads, curves: Floats, slices: int) -> float:
-    """The total time after loading the trips in equal slices, each on the routes that the earlier ones leave
-    quickest. Infinity if some trips have no route."""
-    flows, times, tree = np.zeros(len(curves)), np.empty(len(curves)), new_tree(roads)
-    for _ in range(slices):
-        set_routing_times(roads.bpr, curves, flows, times)
-        for pair in range(len(roads.pairs)):
-            destination, node = roads.pairs[pair, 0], roads.pairs[pair, 1]
-            if pair == 0 or destination != roads.pairs[pair - 1, 0]:
-                grow_tree(roads, times, destination, tree)
-            if tree.time_left[node] == np.inf:
-                return np.inf
-            load = roads.volumes[pair] / slices
-            while node != destination:
-                flows[roads.exits[tree.next_exit[node], 1]] += load
-                node = roads.exits[tree.next_exit[node], 0]
-    return total_time(roads.bpr, curves, flows)

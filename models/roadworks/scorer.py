@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, indices
+from ..arrays import Floats, Ints, indices
 from ..errors import InvalidSolution
 from .equilibrium import equilibrium_time
 from .instance import AFTER, BEFORE, DURING, LEAST_TIME, LOWEST_SPEED, SAME_TIME, Network, RoadWorks
@@ -64,20 +64,18 @@ def travel_time(instance: RoadWorks, finished: Collection[int], under_way: Colle
     curves, network = instance.curves[stages, range(len(stages))], instance.network
     if instance.assignment == "equilibrium":
         return equilibrium_time(roads_of(network), curves, instance.gap)
-    flows, arcs, pairs = [0.0] * len(curves), network.arcs(), network.pairs()
+    flows, arcs, pairs = np.zeros(len(curves)), np.array(network.arcs()), np.array(network.pairs()).reshape(-1, 3)
     for _ in range(instance.slices):
-        routes = _quickest_routes(network, arcs, pairs, _link_times(network, curves, flows))
-        if routes is None:
+        loads = _all_or_nothing(network, arcs, pairs, _link_times(network, curves, flows))
+        if loads is None:
             return math.inf
-        for route, (_, _, volume) in zip(routes, pairs, strict=True):
-            for link in route:
-                flows[link] += volume / instance.slices
-    return sum(flow * time for flow, time in zip(flows, _link_times(network, curves, flows), strict=True) if flow > 0)
+        flows += loads / instance.slices
+    return float(flows[flows > 0] @ _link_times(network, curves, flows)[flows > 0])
 
 
-def _link_times(network: Network, curves: Floats, flows: list[float]) -> list[float]:
+def _link_times(network: Network, curves: Floats, flows: Floats) -> Floats:
     function = _bpr_time if network.link_function == "bpr" else _speed_flow_time
-    return [function(flow, *curve) for flow, curve in zip(flows, curves.tolist(), strict=True)]
+    return np.array([function(flow, *curve) for flow, curve in zip(flows.tolist(), curves.tolist(), strict=True)])
 
 
 def _speed_flow_time(flow: float, length: float, q1: float, q2: float, v1: float, v2: float) -> float:
@@ -89,38 +87,38 @@ def _bpr_time(flow: float, free_flow_time: float, capacity: float, b: float, pow
     return free_flow_time * (1 + b * (flow / capacity) ** power)
 
 
-def _quickest_routes(
-    network: Network, arcs: list[tuple[int, int, int]], pairs: list[tuple[int, int, float]], times: list[float]
-) -> list[list[int]] | None:
-    """The links of each pair's quickest route, or None if a pair has none."""
+def _all_or_nothing(network: Network, arcs: Ints, pairs: Floats, times: Floats) -> Floats | None:
+    """The link flows with every trip on its quickest route, or None if a pair has none."""
+    least = LEAST_TIME * (times[times < math.inf].max(initial=0.0) or 1.0)
+    # Links into a node that bars through traffic end at a copy of it, which nothing leaves.
+    arrival = np.arange(network.nodes)
+    arrival[: network.first_through_node] += network.nodes
+    tails, heads, links = arcs[:, 0], arrival[arcs[:, 1]], arcs[:, 2]
+    size = network.nodes + network.first_through_node
+    next_arc = _next_arcs(size, tails, heads, np.maximum(times[links], least), arrival[: len(network.trips)])
+
+    flows, (zones, nodes), volumes = np.zeros(len(times)), pairs[:, :2].T.astype(int), pairs[:, 2]
+    while len(nodes):  # All trips that have not arrived drive one more link.
+        taken = next_arc[zones, nodes]
+        if (taken == len(arcs)).any():
+            return None
+        flows += np.bincount(links[taken], volumes, len(flows))
+        driving = heads[taken] != arrival[zones]
+        zones, nodes, volumes = zones[driving], heads[taken][driving], volumes[driving]
+    return flows
+
+
+def _next_arcs(size: int, tails: Ints, heads: Ints, times: Floats, destinations: Ints) -> Ints:
+    """By destination and node, the first arc that is on a quickest route, or the number of arcs if there is none."""
     from scipy.sparse import csgraph, csr_matrix
 
-    def arrival(node: int) -> int:
-        """Links into a node that bars through traffic end at a copy of it, which nothing leaves."""
-        return node + network.nodes if node < network.first_through_node else node
-
-    least = LEAST_TIME * (max((time for time in times if time < math.inf), default=0.0) or 1.0)
-    size = network.nodes + network.first_through_node
-    exits: list[list[tuple[int, int, float]]] = [[] for _ in range(size)]
-    backwards: dict[tuple[int, int], float] = {}
-    for tail, head, link in arcs:
-        time = max(times[link], least)
-        exits[tail].append((arrival(head), link, time))
-        backwards[arrival(head), tail] = min(time, backwards.get((arrival(head), tail), math.inf))
-    graph = csr_matrix((list(backwards.values()), np.array(list(backwards), dtype=np.int32).T), shape=(size, size))
-    times_to = csgraph.dijkstra(graph, indices=[arrival(zone) for zone in range(len(network.trips))]).tolist()
-
-    routes = []
-    for destination, node, _ in pairs:
-        left, route = times_to[destination], []
-        if left[node] == math.inf:
-            return None
-        while node != arrival(destination):
-            node, link = next(
-                (head, link)
-                for head, link, time in exits[node]
-                if left[head] < left[node] and time + left[head] <= left[node] * (1 + SAME_TIME)
-            )
-            route.append(link)
-        routes.append(route)
-    return routes
+    ends, parallel = np.unique(heads * size + tails, return_inverse=True)
+    quickest = np.full(len(ends), math.inf)
+    np.minimum.at(quickest, parallel, times)
+    backwards = csr_matrix((quickest, np.array(np.divmod(ends, size), dtype=np.int32)), shape=(size, size))
+    left = csgraph.dijkstra(backwards, indices=destinations)
+    before, after = left[:, tails], left[:, heads]
+    zones, tied = np.nonzero((after < before) & (before < math.inf) & (times + after <= before * (1 + SAME_TIME)))
+    first = np.full(left.shape, len(tails))
+    np.minimum.at(first, (zones, tails[tied]), tied)
+    return first

@@ -92,6 +92,15 @@ def test_reference_states(finished, under_way, hours):
     assert Appraiser(NINE).travel_time(*map(mask, state)) == pytest.approx(hours, abs=1e-4)
 
 
+@pytest.mark.parametrize("zones_without_through_traffic", [0, 6])
+def test_incremental_assignment_matches_the_scorer_over_several_blocks_of_destinations(zones_without_through_traffic):
+    wide = instance_of("roadworks", "generated:2", nodes=140, works=30)
+    network = dataclasses.replace(wide.network, first_through_node=zones_without_through_traffic)
+    instance = dataclasses.replace(wide, network=network)
+    state = range(10), range(10, 20)
+    assert Appraiser(instance).travel_time(*map(mask, state)) == about(travel_time(instance, *state))
+
+
 def test_enumerating_nine_nodes_gives_the_reference_ranks():
     appraiser, orders = Appraiser(NINE), map(list, itertools.permutations(range(8)))
     plans = {tuple(map(mask, decode(NINE, order))): appraiser.ratio(order) for order in orders}
