@@ -96,7 +96,7 @@ def _find_times(roads: Roads, times: Floats, forest: Forest, columns: int, waiti
                 waiting[node], busy = 0, True
                 for entry in range(roads.first_entry[node], roads.first_entry[node + 1]):
                     tail = roads.entries[entry, 0]
-                    waiting[tail] |= _relax(left[tail], left[node], times[roads.entries[entry, 1]])
+                    waiting[tail] |= _relax(left[tail], left[node], float(times[roads.entries[entry, 1]]))
 
 
 @tight_kernel
