@@ -31,7 +31,7 @@ _SAMPLE_SIZES = (1000, 5000, 10_000)
 
 
 def sections(results: Results, instances: list[Any]) -> list[Block]:
-    settings, _, _, equal_time, _, sioux_falls = results.groups
+    settings, _, _, equal_time, *_, sioux_falls = results.groups
     return [
         *_published_plans(results, instances, settings),
         *_sixteen_settings(results, settings),

@@ -9,15 +9,16 @@ from ...models.arrays import Ints
 from ...models.roadworks import RoadWorks
 from ...models.roadworks.appraisal import INFEASIBLE, Appraiser
 from ..evolution import iterate
-from .memetic import MemeticSettings, default_iterations
-from .variation import OrderBreeder
+from .breeder import OrderBreeder
+from .memetic import DEFAULT_ITERATIONS, MemeticSettings
+
+_PATIENCE = 1
 
 
 def local_search(instance: RoadWorks, rng: Generator, budget: Budget) -> Ints | None:
     usual = MemeticSettings()
     breeder = OrderBreeder(instance, rng, budget, usual.trials, usual.candidates)
-    best = iterate(breeder, budget, 1 + instance.works // 2, default_iterations(instance))
-    return best.genes if best.feasible else None
+    return iterate(breeder, budget, _PATIENCE, DEFAULT_ITERATIONS).solution
 
 
 def random_search(instance: RoadWorks, rng: Generator, budget: Budget) -> list[int] | None:

@@ -7,20 +7,17 @@ from ...models import Budget, Settings
 from ...models.arrays import Ints
 from ...models.roadworks import RoadWorks
 from ..evolution import evolve
-from .variation import OrderBreeder
+from .breeder import OrderBreeder
+
+DEFAULT_ITERATIONS = 150
 
 
 class MemeticSettings(Settings):
     population: int = Field(default=4, ge=2, le=1000, description="Size of the first population")
-    trials: int = Field(default=20, ge=1, le=1000, description="Plans appraised for each child")
-    candidates: int = Field(default=60, ge=1, le=10**4, description="Most plans forecast for each one appraised")
-
-
-def default_iterations(instance: RoadWorks) -> int:
-    return 150 + 5 * instance.works
+    trials: int = Field(default=2, ge=1, le=1000, description="Failed trials in a row, per work, that end a descent")
+    candidates: int = Field(default=100, ge=1, le=10**4, description="Most plans forecast for each trial")
 
 
 def solve(instance: RoadWorks, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
     breeder = OrderBreeder(instance, rng, budget, settings.trials, settings.candidates)
-    best = evolve(breeder, rng, budget, settings.population, default_iterations(instance))
-    return best.genes if best.feasible else None
+    return evolve(breeder, rng, budget, settings.population, DEFAULT_ITERATIONS).solution

@@ -3,110 +3,108 @@
 import numpy as np
 from numpy.random import Generator
 
-from ...models import Budget
 from ...models.arrays import Ints
 from ...models.compiled import kernel, tight_kernel
-from ...models.roadworks import RoadWorks
-from ...models.roadworks.appraisal import INFEASIBLE, Appraiser
+from ...models.roadworks.appraisal import INFEASIBLE
 from ..draws import below
-from ..evolution import Individual
 from ..permutations import copy_into, reverse
-from .forecast import Forecast, Forecaster, estimate
+from .forecast import Forecast
+from .plans import Memory, Plan, lay_out, outlook, recall
 
-_BLUR = 1.0
-"""The largest standard deviation of the logarithm of the factors on a founder's forecast."""
+_ANOTHER_MUTATION = 0.3
+_LONGER_GRAFT = 0.7
+_RANKS_PER_YEAR = 4
+"""Leaves room for a group of works to be ranked between two years."""
+_CHOSEN = -2
 _HEAT = 0.3
 """The first temperature, in units of one work's share of the ratio."""
-_STEPS_PER_PAIR = 50
-_MOST_PLACES = 10**6
-"""Steps times works in one annealing, which keeps it to milliseconds."""
-
-
-class OrderBreeder:
-    """An individual's genes are an order of the works, and its cost is minus its ratio."""
-
-    def __init__(self, instance: RoadWorks, rng: Generator, budget: Budget, trials: int, candidates: int) -> None:
-        self.appraiser, self.rng, self.budget = Appraiser(instance), rng, budget
-        self.forecaster, self.trials, self.candidates = Forecaster(self.appraiser), trials, candidates
-
-    def found(self) -> Individual:
-        """A random order, annealed on a blurred forecast so that founders differ, and then improved in earnest."""
-        forecast, works = self.forecaster.current(), self.appraiser.instance.works
-        blur = self.rng.lognormal(0, _BLUR * self.rng.random(), (2, works))
-        blurred, order = (
-            forecast._replace(effects=forecast.effects * np.tile(blur, (2, 1))),
-            self.rng.permutation(works),
-        )
-        anneal(blurred, order, self.rng, min(_STEPS_PER_PAIR * works**2, _MOST_PLACES // works))
-        return self.breed(self._individual(order), None)
-
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
-        for trial in range(self.trials):
-            if self.budget.stop_reason or self.budget.out_of_time():
-                break
-            crossing = donor is not None and trial < self.trials / 3 and donor.cost != parent.cost
-            parents = parent.genes, (donor or parent).genes
-            order = propose(self.forecaster.current(), *parents, crossing, self.rng, self.candidates)
-            child = self._individual(order)
-            if child.cost <= parent.cost:
-                parent = child
-        return parent
-
-    def _individual(self, order: Ints) -> Individual:
-        ratio = self.appraiser.ratio(order.tolist())
-        if ratio > INFEASIBLE:
-            self.budget.report(ratio)
-        return Individual(-ratio, order, ratio > INFEASIBLE)
-
-
-@kernel
-def anneal(forecast: Forecast, order: Ints, rng: Generator, steps: int) -> None:
-    """Simulated annealing on the forecast. It finds the tight packings of years, which no single move leads to."""
-    varied, years = order.copy(), order.copy()
-    level = estimate(forecast, order, years)
-    for step in range(steps):
-        copy_into(varied, order)
-        mutate(rng, varied)
-        value, temperature = estimate(forecast, varied, years), _HEAT * abs(level) / len(order) * (1 - step / steps)
-        if value >= level + temperature * np.log(rng.random()):
-            level = value
-            copy_into(order, varied)
-
-
-@kernel
-def propose(forecast: Forecast, order: Ints, donor: Ints, crossing: bool, rng: Generator, most: int) -> Ints:
-    """Of up to `most` variations that change the plan, the one with the best forecast.
-
-    Their number is random, so that a change which the forecast misjudges still gets its turn.
-    """
-    best, varied, own_years, years, highest = order.copy(), order.copy(), order.copy(), order.copy(), -np.inf
-    estimate(forecast, order, own_years)
-    for _ in range(1 + int(most * rng.random() ** 2)):
-        copy_into(varied, order)
-        if crossing:
-            graft(rng, varied, donor)
-        else:
-            mutate(rng, varied)
-        while rng.random() < 0.3:
-            mutate(rng, varied)
-        value, moved = estimate(forecast, varied, years), 0
-        for work in range(len(order)):
-            moved += years[work] != own_years[work]
-        if moved > 0 and value > highest:
-            highest = value
-            copy_into(best, varied)
-    return best
 
 
 @tight_kernel
-def graft(rng: Generator, order: Ints, donor: Ints) -> None:
-    """Crossover: a stretch of places takes the donor's works, and each displaced work the place of its successor."""
-    first, second = below(rng, len(order)), below(rng, len(order))
-    for place in range(min(first, second), max(first, second) + 1):
-        source = 0
-        while order[source] != donor[place]:
-            source += 1
-        order[place], order[source] = order[source], order[place]
+def anneal(forecast: Forecast, order: Ints, varied: Plan, rng: Generator, steps: int) -> None:
+    """Simulated annealing on the forecast. It finds the tight packings of years, which no single move leads to."""
+    copy_into(varied.order, order)
+    level = lay_out(forecast, varied)
+    for step in range(steps):
+        copy_into(varied.order, order)
+        mutate(rng, varied.order)
+        value, temperature = lay_out(forecast, varied), _HEAT * abs(level) / len(order) * (1 - step / steps)
+        if value >= level + temperature * np.log(rng.random()):
+            level = value
+            copy_into(order, varied.order)
+
+
+@tight_kernel
+def graft(rng: Generator, parent: Plan, donor: Plan, varied: Plan) -> None:
+    """Crossover: a work takes the companions that it has in `donor`, and so may one that they displace, and so on.
+
+    Good plans differ less in when they do a work than in which works they pack into one year.
+    """
+    order, ranks, year = varied.order, varied.keys, 0  # The keys are free until the plan is laid out.
+    copy_into(order, parent.order)
+    for place in range(len(order)):
+        year += place == parent.starts[year + 1]
+        ranks[order[place]] = _RANKS_PER_YEAR * year
+    work = _reunite(rng, donor, ranks, below(rng, len(order)))
+    while work >= 0 and rng.random() < _LONGER_GRAFT:
+        work = _reunite(rng, donor, ranks, work)
+    for place in range(1, len(order)):
+        while place and ranks[order[place - 1]] > ranks[order[place]]:
+            order[place - 1], order[place] = order[place], order[place - 1]
+            place -= 1
+
+
+@tight_kernel
+def _reunite(rng: Generator, donor: Plan, ranks: Ints, work: int) -> int:
+    """Rank the works that share a year with `work` in `donor` together, at its own time or the donor's.
+
+    Those left behind, on both sides, are ranked together too. Returns one of them, or -1.
+    """
+    year, place = 0, 0
+    while donor.order[place] != work:
+        place += 1
+    while donor.starts[year + 1] <= place:
+        year += 1
+    home = ranks[work]
+    vacated, target = home + 1, _RANKS_PER_YEAR * year - 1 if rng.random() < 0.5 else home
+    for mate in donor.order[donor.starts[year] : donor.starts[year + 1]]:
+        if ranks[mate] != home:
+            vacated = ranks[mate]
+        ranks[mate] = _CHOSEN
+    displaced = -1
+    for other in range(len(donor.order)):
+        if ranks[other] == _CHOSEN:
+            ranks[other] = target
+        elif ranks[other] == home or ranks[other] == vacated:
+            ranks[other] = vacated
+            if displaced < 0 or rng.random() < 0.5:
+                displaced = other
+    return displaced
+
+
+@kernel
+def propose(
+    forecast: Forecast, memory: Memory, parent: Plan, mate: Plan, varied: Plan, rng: Generator, doubt: float, tries: int
+) -> float:
+    """Vary `parent` into `varied` until its outlook is better, and return the hope that this took, or -1.
+
+    `doubt` is the mean hope. With `parent` as its own mate, there is only mutation.
+    """
+    level, crossing = outlook(parent, parent, 0.0)[0], (parent.order != mate.order).any()
+    for _ in range(tries):
+        if crossing and rng.random() < 0.5:
+            graft(rng, parent, mate, varied)
+        else:
+            copy_into(varied.order, parent.order)
+            mutate(rng, varied.order)
+        while rng.random() < _ANOTHER_MUTATION:
+            mutate(rng, varied.order)
+        if lay_out(forecast, varied) > INFEASIBLE:
+            recall(memory, varied)
+            hope = rng.exponential(doubt)
+            if outlook(varied, parent, hope)[0] > level + 1e-12 * abs(level):
+                return hope
+    return -1.0
 
 
 @tight_kernel

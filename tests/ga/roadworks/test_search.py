@@ -1,4 +1,4 @@
-"""The published operators, the forecast and the memetic algorithm."""
+"""The published operators, and what the heuristics find."""
 
 import itertools
 
@@ -7,9 +7,6 @@ import pytest
 
 from support import about, instance_of, run
 from truegap.ga.roadworks import published, variation
-from truegap.ga.roadworks.forecast import Forecaster, estimate
-from truegap.models.roadworks.appraisal import Appraiser
-from truegap.models.roadworks.scorer import decode
 
 NINE = instance_of("roadworks", "builtin:nine-nodes")
 PARENTS = ("28541637", "74638125")
@@ -52,8 +49,7 @@ def test_operators_keep_permutations(works):
     population = rng.permuted(np.tile(np.arange(works), (51, 1)), axis=1)
     for crossover, mutation in itertools.product((1, 2), repeat=2):
         published._vary(rng, population, published.Operators(crossover, 1.0, mutation, 1.0))
-    for order, donor in itertools.pairwise(population):
-        variation.graft(rng, order, donor)
+    for order in population:
         variation.mutate(rng, order)
     assert (np.sort(population) == np.arange(works)).all()
 
@@ -70,19 +66,6 @@ def test_ga_stops_by_its_own_rules():
     assert run("roadworks", NINE, "ga", population=2, schedule="A", patience=50).stop_reason == "converged"
 
 
-def test_the_estimate_matches_its_plain_version():
-    rng, forecast = np.random.default_rng(0), Forecaster(Appraiser(NINE)).forecast
-    forecast.effects[:] = rng.random((4, 8))
-    for order in (rng.permutation(8) for _ in range(20)):
-        finished, benefit, cost = [], 0.0, 0.0
-        for year, works in enumerate([*decode(NINE, order), *[[]] * 10][:10], 1):
-            done, doing = forecast.effects[:2] + len(finished) / 8 * forecast.effects[2:]
-            benefit += done[finished].sum() + doing[works].sum()
-            cost += (NINE.base_costs + year * NINE.cost_slopes)[works].sum()
-            finished += works
-        assert estimate(forecast, order, order.copy()) == about(benefit / cost)
-
-
 def test_memetic_is_optimal_on_nine_nodes():
     optimum = run("roadworks", NINE, "exact").objective
     runs = [run("roadworks", NINE, "memetic", seed=seed, target=optimum) for seed in range(30)]
@@ -92,3 +75,10 @@ def test_memetic_is_optimal_on_nine_nodes():
 def test_memetic_finds_a_plan_where_few_orders_fit_the_horizon():
     tight = instance_of("roadworks", "builtin:nine-nodes", horizon=6)
     assert run("roadworks", tight, "memetic").objective == about(run("roadworks", tight, "exact").objective)
+
+
+@pytest.mark.parametrize("solver", ["memetic", "local-search"])
+@pytest.mark.parametrize("works", [1, 2, 3, 6, 10])
+def test_heuristics_match_the_proof_on_few_works(solver, works):
+    instance = instance_of("roadworks", f"generated:{works}", nodes=9, works=works)
+    assert run("roadworks", instance, solver).objective == about(run("roadworks", instance, "exact").objective)
