@@ -16,6 +16,7 @@ SIZES = {
     "busstops": ("--candidates 80", "--candidates 800"),
 }
 LARGEST = (
+    "pmedian data:tsplib/tsp/rl5934.tsp --rounding none --p 5",
     "pmedian data:tsplib/tsp/rl5934.tsp --rounding floor --p 10",
     "pmedian data:tsplib/tsp/rl5934.tsp --rounding floor --p 500",
     "tsp data:tsplib/tsp/pla7397.tsp",

@@ -10,6 +10,8 @@ from ...models.compiled import kernel
 from ...models.pmedian.weighted import Weighted
 
 _BLOCK_ROWS = 128
+_LONG_LISTS = 2**24
+"""Beyond so many entries the lists take the narrowest exact types, at the price of compiling the kernels again."""
 
 
 class Nearby(NamedTuple):
@@ -17,7 +19,7 @@ class Nearby(NamedTuple):
     `client[start[j]:start[j + 1]]` with their costs in `price`."""
 
     costs: Floats
-    sites_of: Ints32
+    sites_of: NDArray[Any]
     start: Ints
     client: Ints32
     price: NDArray[Any]
@@ -31,7 +33,8 @@ def nearby(table: Weighted, p: int) -> Nearby:
     clients, sites = costs.shape
     depth = min(sites, 6 * sites // p + 12)
     require_memory(costs.nbytes + 16 * clients * depth, "the swap search")
-    sites_of = np.empty((clients, depth), dtype=np.int32)
+    narrow = clients * depth > _LONG_LISTS
+    sites_of = np.empty((clients, depth), dtype=np.int16 if narrow and sites <= 2**15 else np.int32)
     for first in range(0, clients, _BLOCK_ROWS):
         block = costs[first : first + _BLOCK_ROWS]
         # Ties go to the lower index, so that a seed gives one result whichever sort the processor selects.
@@ -40,14 +43,14 @@ def nearby(table: Weighted, p: int) -> Nearby:
             within = np.flatnonzero(prices <= dearest)
             sites_of[row] = within[np.argsort(prices[within], kind="stable")[:depth]]
     ceiling = costs.max(axis=1)
-    halved = table.whole and sites_of.size > 2**24 and ceiling.max() < 2**24
+    halved = narrow and table.whole and ceiling.max() < 2**24
     price = np.empty(sites_of.size, dtype=np.float32 if halved else np.float64)
     start, client = _invert(costs, sites_of, price)
     return Nearby(costs, sites_of, start, client, price, ceiling)
 
 
 @kernel
-def _invert(costs: Floats, sites_of: Ints32, price: NDArray[Any]) -> tuple[Ints, Ints32]:
+def _invert(costs: Floats, sites_of: NDArray[Any], price: NDArray[Any]) -> tuple[Ints, Ints32]:
     start = np.zeros(costs.shape[1] + 1, dtype=np.int64)
     for row in sites_of:
         for site in row:

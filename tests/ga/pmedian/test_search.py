@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from support import instance_of, public, run
+from truegap.ga.pmedian import nearby
 from truegap.ga.pmedian.layout import close_site, is_open, open_site, open_sites, total_cost
 from truegap.ga.pmedian.published import default_population, merge_and_drop
 from truegap.ga.pmedian.variation import SiteBreeder
@@ -92,3 +93,12 @@ def test_on_galvao100_the_published_ga_errs_a_little_and_memetic_not_at_all():
     instance = instance_of("pmedian", public("galvao/G1.dat"), p=10)
     assert 4426 < max(run("pmedian", instance, "ga", seed=seed).objective for seed in range(10)) < 4426 * 1.07
     assert {run("pmedian", instance, "memetic", seed=seed).objective for seed in range(5)} == {4426}
+
+
+def test_narrow_lists_give_the_same_search(monkeypatch):
+    instance = clustered(2)
+    usual = run("pmedian", instance, "memetic", iterations=20)
+    monkeypatch.setattr(nearby, "_LONG_LISTS", 0)
+    near = SiteBreeder(instance, np.random.default_rng(0), 0, 0).near
+    assert (near.sites_of.dtype, near.price.dtype) == (np.int16, np.float32)
+    assert sorted(run("pmedian", instance, "memetic", iterations=20).solution) == sorted(usual.solution)
