@@ -9,6 +9,7 @@ from ...models.busstops import Town
 from ...models.busstops.network import Network, layout_cost, network_of, solution_of
 from ...models.compiled import tight_kernel
 from ..evolution import iterate
+from ..sampling import sample
 from .memetic import default_iterations
 from .variation import LayoutBreeder
 
@@ -21,34 +22,22 @@ def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
 
 
 def random_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
-    """The best of many random layouts. One iteration is one layout, and the default is what `ga` scores in all."""
     network = network_of(instance)
     layout, by_bus = ~network.optional, np.empty(len(network.shares))
-    _, cost = _sample(network, layout, by_bus, np.inf, rng, 1)
-    best = layout.copy()
-    budget.report(-cost)
-    for batch in budget.batches(default=10_040):
-        drawn, lowest = _sample(network, layout, by_bus, cost, rng, batch)
-        budget.steps_taken += drawn
-        if lowest < cost:
-            best, cost = layout.copy(), lowest
-            budget.report(-cost)
+    best = sample(budget, lambda best, count: _draw(network, layout, by_bus, rng, best, count), layout.copy)
     return solution_of(network, best)
 
 
 @tight_kernel
-def _sample(
-    network: Network, layout: Flags, by_bus: Floats, cost: float, rng: Generator, count: int
+def _draw(
+    network: Network, layout: Flags, by_bus: Floats, rng: Generator, best: float, count: int
 ) -> tuple[int, float]:
-    """Draw until a layout beats `cost`, and leave it in `layout`. Returns the number drawn and the least cost.
-
-    Each layout has a density of its own, so that every number of stops is equally likely.
-    """
+    """Each layout has a density of its own, so that every number of stops is equally likely."""
     for drawn in range(count):
         density = rng.random()
         for stop in range(len(layout)):
             layout[stop] = rng.random() < density or not network.optional[stop]
-        sampled = layout_cost(network, layout, by_bus)
-        if sampled < cost:
-            return drawn + 1, sampled
-    return count, cost
+        objective = -layout_cost(network, layout, by_bus)
+        if objective > best:
+            return drawn + 1, objective
+    return count, best

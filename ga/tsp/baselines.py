@@ -1,5 +1,6 @@
 """What a GA has to beat: the same local search without a population, and blind sampling."""
 
+import numpy as np
 from numpy.random import Generator
 
 from ...models import Budget
@@ -8,6 +9,7 @@ from ...models.compiled import kernel
 from ...models.tsp import TSP
 from ..draws import shuffle_front
 from ..permutations import copy_into
+from ..sampling import sample
 from .descent import SHORTER, Tour, descend, kick, new_optimum
 from .graph import Costs, Graph, costs_of, graph_of, tour_length
 from .memetic import default_iterations
@@ -56,24 +58,15 @@ def _iterate(graph: Graph, tour: Tour, length: float, rng: Generator, count: int
 
 
 def random_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
-    """The best of many random tours. One iteration is one tour."""
-    costs, tour = costs_of(instance), rng.permutation(instance.cities)
-    best, length = tour.copy(), tour_length(costs, tour)
-    budget.report(length)
-    for batch in budget.batches(default=10_000):
-        drawn, length = _sample(costs, tour, best, length, rng, batch)
-        budget.steps_taken += drawn
-        budget.report(length)
-    return best
+    costs, tour = costs_of(instance), np.arange(instance.cities)
+    return sample(budget, lambda best, count: _draw(costs, tour, rng, best, count), tour.copy)
 
 
 @kernel
-def _sample(costs: Costs, tour: Ints, best: Ints, length: float, rng: Generator, count: int) -> tuple[int, float]:
-    """Draw until a tour beats `length`, and put it in `best`. Returns the number drawn and the best length."""
+def _draw(costs: Costs, tour: Ints, rng: Generator, best: float, count: int) -> tuple[int, float]:
     for drawn in range(count):
         shuffle_front(rng, tour, len(tour))
-        drawn_length = tour_length(costs, tour)
-        if drawn_length < length:
-            copy_into(best, tour)
-            return drawn + 1, drawn_length
-    return count, length
+        length = tour_length(costs, tour)
+        if length < best:
+            return drawn + 1, length
+    return count, best
