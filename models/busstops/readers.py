@@ -87,14 +87,9 @@ def _content(source: Any) -> tuple[Mapping[str, Any], Path]:
 
 
 def _table(source: Any, folder: Path, layout: str, optional: str, spec: TownSpec) -> Table:
-    """One mapping of columns serves both tables."""
-    known = ("line", "id", "optional", *_DEMAND_COLUMNS)
-    for name in spec.columns:
-        if name not in known:
-            raise InputError(f"columns: {unknown('column', name, known)}")
-    columns = {ours: theirs for ours, theirs in spec.columns.items() if ours in (*layout.split(","), optional)}
+    options = spec.for_one_table([*layout.split(","), optional], ("line", "id", "optional", *_DEMAND_COLUMNS))
     source = folder / str(source).replace("\\", "/") if is_path(source) else source
-    return read_table(source, [layout], spec.model_copy(update={"columns": columns}), optional)
+    return read_table(source, [layout], options, optional)
 
 
 def _lines(table: Table, railway: str) -> dict[str, Line]:

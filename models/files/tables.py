@@ -4,10 +4,10 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import field_validator
@@ -56,6 +56,14 @@ class TableOptions(Settings):
         if not all(equals and theirs.strip() for _, equals, theirs in pairs):
             raise ValueError("write it as ours=theirs, for example client=Tract,cost=metres")
         return {ours.strip().lower(): theirs.strip() for ours, _, theirs in pairs}
+
+    def for_one_table(self, wanted: Iterable[str], known: Iterable[str]) -> Self:
+        """One `columns` serves all tables of a problem, which have the `known` names between them."""
+        names, kept = dict.fromkeys(known), set(wanted)
+        for ours in self.columns:
+            if ours not in names:
+                raise InputError(f"columns: {unknown('column', ours, names)}")
+        return self.model_copy(update={"columns": {a: b for a, b in self.columns.items() if a in kept}})
 
 
 class LabelledMatrix(NamedTuple):

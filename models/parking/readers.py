@@ -17,7 +17,8 @@ from .generator import LotCount, from_lots_only, lot_range
 from .instance import Parking
 
 _KINDS = ("depot", "lot", "customer")
-_TIME_COLUMNS = ("from", "to", "customer", "lot", "cost")
+_PLACE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "weight")
+_COLUMNS = (*_PLACE_COLUMNS, "from", "to", "customer", "lot", "cost")
 
 
 class ReadOptions(TableOptions):
@@ -38,7 +39,7 @@ def read(source: Any, settings: ReadOptions) -> Parking:
 
     timed = settings.drive is not None and settings.walk is not None
     layouts = ["id,kind,x,y", "id,kind,lat,lon", *["id,kind"] * timed]
-    table = read_table(source, layouts, _columns(settings, of_times=False), optional="weight")
+    table = read_table(source, layouts, settings.for_one_table(_PLACE_COLUMNS, _COLUMNS), optional="weight")
     ids, (stops, customers) = table.ids(), _roles(table)
     stop_ids, customer_ids = (tuple(ids[row] for row in rows) for rows in (stops, customers))
     if settings.p is None:
@@ -67,12 +68,6 @@ def read(source: Any, settings: ReadOptions) -> Parking:
     )
 
 
-def _columns(settings: ReadOptions, of_times: bool) -> ReadOptions:
-    """One --columns serves all three tables; --sheet belongs to the first."""
-    columns = {ours: theirs for ours, theirs in settings.columns.items() if (ours in _TIME_COLUMNS) == of_times}
-    return settings.model_copy(update={"columns": columns, "sheet": None if of_times else settings.sheet})
-
-
 def _roles(table: Table) -> tuple[list[int], list[int]]:
     """The rows of the stops, the depot first, and of the customers."""
     rows: dict[str, list[int]] = {kind: [] for kind in _KINDS}
@@ -90,9 +85,8 @@ def _roles(table: Table) -> tuple[list[int], list[int]]:
 
 def _times(source: Any, layouts: list[str], settings: ReadOptions) -> tuple[LabelledMatrix, str]:
     """A long table or a labelled matrix, and its name."""
-    options = _columns(settings, of_times=True)
-    known = ",".join(layouts).split(",")
-    options = options.model_copy(update={"columns": {a: b for a, b in options.columns.items() if a in known}})
+    options = settings.for_one_table(",".join(layouts).split(","), _COLUMNS)
+    options = options.model_copy(update={"sheet": None})  # --sheet belongs to the table of places.
     grid = read_grid(source, options.encoding)
     table = find_table(grid, layouts, options)
     matrix = table.pairs(*table.layout.split(",")) if table else find_matrix(grid, options)

@@ -93,14 +93,10 @@ def _tntp_text(source: Any, settings: ReadOptions) -> str:
 
 
 def _table(source: Any, layout: str, settings: ReadOptions, optional: list[str] | None = None) -> Table:
-    """One `columns` serves all three tables."""
     known = f"{_LINKS_LAYOUT},{_TRIPS_LAYOUT},{WORKS_LAYOUT}".split(",")
     known += optional_columns("speed-flow") + optional_columns("bpr")
-    for ours in sorted(settings.columns.keys() - set(known))[:1]:
-        raise InputError(f"columns: {unknown('column', ours, dict.fromkeys(known))}")
-    wanted = layout.split(",") + (optional or [])
-    columns = {ours: theirs for ours, theirs in settings.columns.items() if ours in wanted}
-    table = read_table(source, [layout], settings.model_copy(update={"columns": columns}), ",".join(optional or []))
+    options = settings.for_one_table(layout.split(",") + (optional or []), known)
+    table = read_table(source, [layout], options, ",".join(optional or []))
     for place, header in enumerate(table.header):
         # A misspelt change must not pass as no change.
         if optional and place not in table.places.values() and header.lower().startswith(("during", "after", "cost_")):
