@@ -10,7 +10,11 @@ DEFAULT_DRAWS = 10_000
 
 
 def sample(
-    budget: Budget, draw: Callable[[float, int], tuple[int, float]], last: Callable[[], Any], penalty: float = math.inf
+    budget: Budget,
+    draw: Callable[[float, int], tuple[int, float]],
+    last: Callable[[], Any],
+    penalty: float = math.inf,
+    default: int = DEFAULT_DRAWS,
 ) -> Any:
     """The best solution drawn, or None if none was feasible. One iteration is one draw.
 
@@ -18,7 +22,7 @@ def sample(
     and the best objective. `last()` copies that solution. Only objectives short of `penalty` are feasible.
     """
     best, solution = penalty if budget.sense == "min" else -penalty, None
-    for batch in budget.batches(DEFAULT_DRAWS):
+    for batch in budget.batches(default):
         drawn, objective = draw(best, batch)
         budget.steps_taken += drawn
         if objective != best:

@@ -1,5 +1,7 @@
 """What the GAs have to beat: the memetic's moves without a population, and blind sampling."""
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 
@@ -13,6 +15,9 @@ from ..sampling import sample
 from .memetic import default_iterations
 from .variation import LayoutBreeder
 
+_DEFAULT_DRAWS = 10_040
+"""As many layouts as `ga` scores in all."""
+
 
 def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
     network = network_of(instance)
@@ -24,8 +29,8 @@ def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
 def random_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
     network = network_of(instance)
     layout, by_bus = ~network.optional, np.empty(len(network.shares))
-    best = sample(budget, lambda best, count: _draw(network, layout, by_bus, rng, best, count), layout.copy)
-    return solution_of(network, best)
+    draw = partial(_draw, network, layout, by_bus, rng)
+    return solution_of(network, sample(budget, draw, layout.copy, default=_DEFAULT_DRAWS))
 
 
 @tight_kernel

@@ -65,6 +65,11 @@ def test_memetic_beats_ga_and_random_at_the_full_size():
     assert run("busstops", town, "memetic", iterations=40).objective > max(others)
 
 
+def test_random_draws_as_many_layouts_as_ga_scores():
+    founders, children, generations = 40, 20, 500
+    assert run("busstops", small_town(), "random").iterations == founders + children * generations
+
+
 def test_ga_gains_only_by_its_operators_and_stops_as_published():
     town = instance_of("busstops", "generated:1", candidates=100)
     assert len(run("busstops", town, "ga", crossover_rate=0, mutation_rate=0).trace) == 1
