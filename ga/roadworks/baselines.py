@@ -13,6 +13,7 @@ from .breeder import OrderBreeder
 from .memetic import DEFAULT_ITERATIONS, MemeticSettings
 
 _PATIENCE = 1
+"""A child is a whole descent, so one without a gain is enough."""
 
 
 def local_search(instance: RoadWorks, rng: Generator, budget: Budget) -> Ints | None:

@@ -135,4 +135,5 @@ class OrderBreeder:
         return Individual(-ratio, order, ratio > INFEASIBLE)
 
     def _over(self) -> bool:
+        """Unlike `Budget.exhausted`, this lets the last iteration finish."""
         return bool(self.budget.stop_reason) or self.budget.out_of_time()

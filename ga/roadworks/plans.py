@@ -35,7 +35,7 @@ class Plan(NamedTuple):
     gains: Floats
     """NaN until the period's state is assigned."""
     spent: Floats
-    """Before each period."""
+    """On all works: one number, in an array so that kernels can set it."""
 
 
 def new_memory(works: int, rng: Generator) -> Memory:
@@ -43,8 +43,9 @@ def new_memory(works: int, rng: Generator) -> Memory:
 
 
 def new_plan(order: Ints) -> Plan:
-    whole, real = np.zeros((2, len(order) + 2), np.int64), np.zeros((4, len(order) + 2))
-    return Plan(order.copy(), *whole, *real)
+    starts, keys = np.zeros((2, len(order) + 2), np.int64)
+    years, forecasts, gains = np.zeros((3, len(order) + 2))
+    return Plan(order.copy(), starts, keys, years, forecasts, gains, np.zeros(1))
 
 
 def companies(plan: Plan) -> set[frozenset[int]]:
@@ -64,7 +65,7 @@ def lay_out(forecast: Forecast, plan: Plan) -> float:
             year, spent, share = year + 1, 0.0, place / works
             if year > forecast.horizon or costs[year, work] > forecast.spending_limit:
                 return INFEASIBLE * (works - place)
-            plan.starts[year - 1], plan.years[year - 1], plan.spent[year - 1] = place, 1.0, cost
+            plan.starts[year - 1], plan.years[year - 1] = place, 1.0
             plan.forecasts[year - 1] = level + share * drift
             benefit += level + share * drift
         spent, cost = spent + costs[year, work], cost + costs[year, work]
@@ -73,7 +74,7 @@ def lay_out(forecast: Forecast, plan: Plan) -> float:
         level, drift = level + effects[0, work], drift + effects[2, work]
     plan.starts[year], plan.starts[year + 1], plan.forecasts[year] = works, works, level + drift
     plan.years[year], plan.years[year + 1] = forecast.horizon - year, 0.0
-    plan.spent[year], plan.spent[year + 1] = cost, cost
+    plan.spent[0] = cost
     return (benefit + (forecast.horizon - year) * (level + drift)) / cost
 
 
@@ -118,4 +119,4 @@ def outlook(plan: Plan, parent: Plan, hope: float) -> tuple[float, int]:
         period, own = period + 1, own + (parent.years[own + 1] > 0)
     if unknown:
         benefit += unknown * surprise / (changed + 1) + hope * np.sqrt(unknown)
-    return benefit / plan.spent[period], middle
+    return benefit / plan.spent[0], middle
