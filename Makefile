@@ -19,11 +19,12 @@ lint: .venv/with-dev
 peers: .venv/with-peers
 	$(BIN)/python benchmarks/peers/run.py --jobs $(JOBS)
 
-# About an hour, on a machine that is doing nothing else.
+# About an hour and a half, on a machine that is doing nothing else.
 reports: .venv/with-tune peers
 	$(BIN)/truegap bench galvao100 orlib tsplib parking ringstar buildings zones busstops roadworks --fresh --jobs $(JOBS)
 	rm -f reports/tune-tsp/runs.sqlite
 	$(BIN)/truegap tune tune-tsp --jobs $(JOBS)
+	$(BIN)/python benchmarks/sweep.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/gate.py
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/scale.py

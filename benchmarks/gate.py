@@ -1,4 +1,4 @@
-"""Simulate the regression gate on real runs: how often it raises a false alarm, and what loss it catches."""
+"""Simulate the regression gate on real runs: how often it raises a false alarm, and what losses it catches."""
 
 import tempfile
 from pathlib import Path
@@ -6,60 +6,85 @@ from pathlib import Path
 import numpy as np
 
 from truegap import compare
-from truegap.compare.gating.regression import DEFAULT_MIN_EFFECT, has_regressed
+from truegap.compare.gating.losses import Errors, has_regressed
 from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
 from truegap.compare.reporting.wording import percent
 from truegap.compare.reporting.writing import write_document
 
-POOL, TRIALS = 400, 2000
-POPULATIONS = (40, 32, 24, 16, 10)
-DESIGNS = ((1, 10), (4, 10), (4, 30))
+INSTANCES, POOL, TRIALS = 20, 400, 2000
+DESIGNS = ((1, 10), (4, 3), (4, 10), (4, 30), (20, 1), (20, 3), (20, 5), (20, 10))
+SOLVERS = {
+    **{f"ga, population {size}": {"solver": "ga", "settings": {"population": size}} for size in (40, 32, 24, 16)},
+    "memetic, 2 iterations": {"solver": "memetic", "iterations": 2},
+    "memetic, 8 iterations": {"solver": "memetic", "iterations": 8},
+    "random, 100 draws": {"solver": "random", "iterations": 100},
+}
+SOUND, BROKEN = "ga, population 40", "random, 100 draws"
 
 
-def error_pools() -> dict[int, np.ndarray]:
-    """For each population of the published p-median GA, its errors by instance and seed."""
+def error_pools() -> dict[str, np.ndarray]:
+    """Each solver's errors by instance and seed."""
     suite = {
         "seeds": POOL,
-        "instances": [{"problem": "pmedian", "input": "generated:{1..4}", "nodes": 60, "p": 8}],
-        "solvers": [{"name": str(size), "solver": "ga", "settings": {"population": size}} for size in POPULATIONS],
+        "instances": [{"problem": "pmedian", "input": f"generated:{{1..{INSTANCES}}}", "nodes": 60, "p": 8}],
+        "solvers": [{"name": name, **how} for name, how in SOLVERS.items()],
     }
     with tempfile.TemporaryDirectory() as folder:
-        runs = compare.bench(suite, out=folder)[0].runs
-    return {size: runs["error"][runs["solver"] == str(size)].to_numpy().reshape(-1, POOL) for size in POPULATIONS}
+        runs = compare.bench(suite, out=folder, jobs=2)[0].runs
+    return {name: runs["error"][runs["solver"] == name].to_numpy().reshape(-1, POOL) for name in SOLVERS}
 
 
-def alarm_rate(before: np.ndarray, after: np.ndarray, instances: int, seeds: int) -> float:
-    rng, alarms = np.random.default_rng(0), 0
-    for _ in range(TRIALS):
-        losses = [rng.choice(after[one], seeds) - rng.choice(before[one], seeds) for one in range(instances)]
-        alarms += has_regressed(losses, DEFAULT_MIN_EFFECT)[0]
-    return 100 * alarms / TRIALS
+def alarm_rates(before: np.ndarray, now: np.ndarray, only_one: bool = False) -> list[float]:
+    """For each design, the percentage of trials that fail. With `only_one`, the other instances repeat their runs."""
+    rng, rates = np.random.default_rng(0), []
+    for instances, seeds in DESIGNS:
+        alarms = 0
+        for _ in range(TRIALS):
+            chosen = rng.permutation(INSTANCES)[:instances]
+            errors = [Errors(rng.choice(before[one], seeds), rng.choice(now[one], seeds)) for one in chosen]
+            errors[1:] = [Errors(one.before, one.before) if only_one else one for one in errors[1:]]
+            alarms += has_regressed(errors)
+        rates.append(100 * alarms / TRIALS)
+    return rates
+
+
+def table(name: str, heading: str, rates: dict[str, list[float]]) -> Table:
+    header = [heading, *(f"{instances} x {seeds}" for instances, seeds in DESIGNS)]
+    return Table(name, header, [[label, *(f"{rate:.2f}%" for rate in row)] for label, row in rates.items()])
 
 
 def main() -> None:
     pools = error_pools()
-    rates = {size: [alarm_rate(pools[POPULATIONS[0]], pools[size], *design) for design in DESIGNS] for size in pools}
-    rows = [
-        {"Population": size, "Mean error": percent(pools[size].mean())}
-        | {f"{n} x {seeds} runs": f"{rate:.2f}%" for (n, seeds), rate in zip(DESIGNS, rates[size], strict=True)}
-        for size in POPULATIONS
-    ]
-    caught = next((size for size in POPULATIONS if rates[size][1] >= 90), None)
-    false_alarms = f"{max(rates[POPULATIONS[0]]):.2f}%"
-    finding = f"On an unchanged solver with new random numbers, the gate failed in at most {false_alarms} of trials."
-    if caught:
-        finding += (
-            f" With 4 instances and 10 seeds it caught, in {rates[caught][1]:.0f}% of trials, a rise in mean error "
-            f"from {percent(pools[POPULATIONS[0]].mean())} to {percent(pools[caught].mean())}."
-        )
-    method = (
-        f"The published p-median GA ran {POOL} seeds on each of four generated instances (60 nodes, p = 8) at each "
-        f"population. Each cell is the share of {TRIALS:,} trials in which the gate failed, with a baseline drawn from "
-        f"the runs at {POPULATIONS[0]} and new runs drawn independently from the row's. The columns give instances "
-        "times seeds, and the first row is the rate of false alarms."
+    label = {name: f"{name} ({percent(pool.mean())})" for name, pool in pools.items()}
+    unchanged = [SOUND, "ga, population 16", "memetic, 2 iterations", "memetic, 8 iterations", BROKEN]
+    false_alarms = {label[name]: alarm_rates(pools[name], pools[name]) for name in unchanged}
+    false_alarms[f"{label[SOUND]}, on one instance only"] = alarm_rates(pools[SOUND], pools[SOUND], only_one=True)
+    collapses = {label[name]: alarm_rates(pools[name], pools[BROKEN], only_one=True) for name in unchanged[:-1]}
+    smaller = [f"ga, population {size}" for size in (32, 24, 16)]
+    losses = {label[name]: alarm_rates(pools[SOUND], pools[name]) for name in smaller}
+
+    of_twenty = [row[DESIGNS.index((20, 5))] for row in collapses.values()]
+    finding = (
+        "On an unchanged solver with new random numbers, the gate failed in at most "
+        f"{max(map(max, false_alarms.values())):.2f}% of trials. With one instance of twenty broken, and 5 seeds, it "
+        f"failed in at least {min(of_twenty):.2f}%."
     )
-    blocks = [Heading("The regression gate: false alarms and power", 1), Paragraph(finding), Table.of("alarms", rows)]
-    write_document([*blocks, Paragraph(method), Code("python benchmarks/gate.py")], Path("reports/gate"))
+    method = (
+        f"Each solver ran {POOL} seeds on each of {INSTANCES} generated p-medians (60 nodes, p = 8), and its mean "
+        f"error is in brackets. Each cell is the share of {TRIALS:,} trials in which the gate failed, with the "
+        "baseline and the new runs drawn independently from those runs. The columns give instances times seeds."
+    )
+    blocks = [
+        *(Heading("The regression gate: false alarms and power", 1), Paragraph(finding)),
+        *(Heading("False alarms"), table("false-alarms", "Solver, with new random numbers", false_alarms)),
+        Heading("One instance breaks"),
+        Paragraph(f"On one instance the solver becomes {label[BROKEN]}. On the others it repeats its runs."),
+        table("collapses", "Solver", collapses),
+        *(Heading("Every instance gets a little worse"), Paragraph(f"The baseline is {label[SOUND]}.")),
+        table("losses", "Solver now", losses),
+        *(Heading("Method"), Code("python benchmarks/gate.py"), Paragraph(method)),
+    ]
+    write_document(blocks, Path("reports/gate"))
     print(finding)
 
 

@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from .gating.checking import assert_gate, check
     from .gating.verdict import Verdict
     from .references import Contradiction
-    from .solving import Result, solve
+    from .solving import Interrupted, Result, solve
     from .tuning import Tuned, tune
 
 __all__ = [
     "Contradiction",
+    "Interrupted",
     "Report",
     "Result",
     "Tuned",
@@ -34,6 +35,7 @@ __all__ = [
 
 _HOMES = {
     "Contradiction": "references",
+    "Interrupted": "solving",
     "Report": "benching",
     "Result": "solving",
     "Tuned": "tuning",

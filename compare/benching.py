@@ -2,7 +2,6 @@
 
 import importlib
 import importlib.util
-import shlex
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..models import InputError
+from .arguments import join_command
 from .conducting import Conductor
 from .datasets import DataFolder
 from .planning import Entry, expand
@@ -52,7 +52,7 @@ def bench(
         where = ["--scheduler", "ADDRESS"] if scheduler else ["--jobs", str(jobs)]
         with Store(folder) as store:
             with Conductor(store, jobs=jobs, scheduler=scheduler, fresh=fresh, progress=progress) as conductor:
-                results = conductor.conduct(suite, entries, shlex.join(["truegap", "bench", suite.label, *where]))
+                results = conductor.conduct(suite, entries, join_command(["truegap", "bench", suite.label, *where]))
             results = _with_study(suite, entries, results)
             store.set_manifest(results.manifest)
         reports.append(publish(results, folder))

@@ -41,6 +41,23 @@ _PROBLEMS = {
     "busstops": _solvers("busstops", exact="ga"),
 }
 
+# Part of every stored run's key. Change one whenever its scorer's values change: users' runs are then repeated.
+_SCORER_EDITIONS = {
+    "pmedian": "score:6e25c9073f7a33747cdd",
+    "tsp": "score:918783e9be8f9450a335",
+    "parking": "score:7c01eebdd3e812fc405a",
+    "buildings": "score:80766eb5cffedab1ef0b",
+    "zones": "score:f0b2798e0244dd58a509",
+    "roadworks": "score:657f1b5d657a6fb88f8d",
+    "busstops": "score:a7a2b5f0ae9029956f17",
+}
+
+
+def scorer_edition(problem: Problem[Any]) -> str | None:
+    """Stands for a built-in scorer's code, so that an upgrade which leaves its values alone costs no stored run."""
+    is_ours = getattr(problem.score, "__module__", "").startswith(f"truegap.models.{problem.name}.")
+    return _SCORER_EDITIONS.get(problem.name) if is_ours else None
+
 
 def find_problem(name: "str | Problem[Any]", folder: Path = Path()) -> Problem[Any]:
     """A built-in problem, or the user's own as "file.py:NAME" or "module:NAME"."""

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -28,6 +29,7 @@ Jobs = Annotated[int, Option(help="Runs at a time, each in its own process.", me
 Out = Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")]
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")]
 SuiteName = Annotated[str, Argument(help="A built-in name or a TOML file.")]
+_INTERRUPTED = 130
 _JSON_FIELDS = ("problem", "solver", "status", "objective", "bound", "seconds", "stop_reason", "seed", "solution")
 
 
@@ -63,9 +65,8 @@ def check(
     _say_when_compiling()
     files = {"junit": junit, "baseline": baseline}
     verdict = check(suite, data=data, jobs=jobs, scheduler=scheduler, update_baseline=update, progress=True, **files)
-    print(verdict)
-    if update:
-        print("The baseline is updated." if verdict else "The baseline is left as it was.")
+    ending = " The baseline is updated." if verdict else " The baseline is left as it was."
+    print(f"{verdict}{ending if update else ''}")
     raise typer.Exit(0 if verdict else 1)
 
 
@@ -104,6 +105,7 @@ def solve(
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
     out: Annotated[Path | None, Option(help="Save the solution as .csv or .geojson.", metavar="FILE")] = None,
+    log_file: Annotated[Path | None, Option(help="Save the solver's output, or CBC's log.", metavar="FILE")] = None,
     data: Data = None,
 ) -> None:
     """Solve one instance.
@@ -112,32 +114,34 @@ def solve(
     --rounding floor or --columns id=Town, belong to the problem: `truegap list` shows them.
     """
     from .arguments import parse_settings, parse_words, split_command
-    from .solving import solve
+    from .solving import Interrupted, solve
 
     _say_when_compiling()
     problem, source, options = parse_words(words)
-    result = solve(
-        problem,
-        source,
-        solver=split_command(command) if command else solver,
-        seed=seed,
-        time_limit=time_limit,
-        iterations=iterations,
-        target=target,
-        settings=parse_settings(settings or []),
-        backend=backend,
-        plot=plot,
-        out=out,
-        data=data,
-        **options,
-    )
-    if as_json:
-        print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS}))
-        if result.solution is None:
-            print(*result.notes, sep="\n", file=sys.stderr)
-    else:
-        _print_result(result)
-    raise typer.Exit(1 if result.solution is None else 0)
+    try:
+        result = solve(
+            problem,
+            source,
+            solver=split_command(command) if command else solver,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=iterations,
+            target=target,
+            settings=parse_settings(settings or []),
+            backend=backend,
+            plot=plot,
+            out=out,
+            data=data,
+            log_file=log_file,
+            show_progress=True,
+            **options,
+        )
+    except Interrupted as interruption:
+        _print_result(interruption.result, as_json)
+        sys.stdout.flush()
+        os._exit(_INTERRUPTED)  # The solver's thread may still be inside HiGHS, which a tidy exit would crash.
+    _print_result(result, as_json)
+    raise typer.Exit(1 if result.solution is None or result.stop_reason == "crashed" else 0)
 
 
 @app.command()
@@ -191,12 +195,25 @@ def _announce(reports: "list[Report]") -> None:
         print(f"{written.finding}\nReport: {written.path}")
 
 
-def _print_result(result: "Result") -> None:
+def _print_result(result: "Result", as_json: bool) -> None:
+    if result.stop_reason in ("crashed", "timed_out", "not_loaded") and result.log:
+        print("The solver's last output:", result.log.rstrip(), sep="\n", file=sys.stderr)
+    if not as_json:
+        return _print_in_words(result)
+    claim = {"claimed_by": result.claimed_by} if result.claimed_by else {}
+    print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS} | claim))
+    if result.solution is None or claim or result.stop_reason in ("crashed", "timed_out"):
+        print(*result.notes, sep="\n", file=sys.stderr)
+
+
+def _print_in_words(result: "Result") -> None:
     from .reporting.wording import percent, seconds
 
     lines: dict[str, Any] = {"status": result.status}
     if result.objective is not None:
         lines["objective"] = f"{result.objective:.12g}"
+    if result.claimed_by:
+        lines["claimed by"] = result.claimed_by
     if result.bound is not None and result.status != "optimal":
         lines["bound"] = f"{result.bound:.12g}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")
     lines["solver"] = (

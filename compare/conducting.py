@@ -13,6 +13,7 @@ from .planning import Entry, jobs_for
 from .records import Manifest, Run
 from .references import Reference, resolve
 from .results import Results
+from .running.attempt import still_scores
 from .running.cluster import ClusterPool
 from .running.pool import Job, LocalPool
 from .store import Store
@@ -45,6 +46,11 @@ class Conductor:
         """Each job's run by its key. A title gives the work a progress bar."""
         unique = {job.key: job for job in jobs}
         stored = {} if self._fresh else self.store.runs(unique)
+        former = {job.former_key: job for job in jobs if job.former_key and job.key not in stored and not self._fresh}
+        for key, run in self.store.runs(former).items():
+            if still_scores(former[key].problem, former[key].instance, run):
+                stored[former[key].key] = run
+                self.store.add(former[key].key, run)
         # A solver that could not be loaded may only have lacked a library, which no key would notice.
         runs = {key: run for key, run in stored.items() if run.stop_reason != "not_loaded"}
         bar = self.bars.add_task(title, total=len(unique), completed=len(runs), visible=bool(title and unique))

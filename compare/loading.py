@@ -24,6 +24,7 @@ def locate(reference: str, folder: Path = Path()) -> tuple[Path, str]:
     if not home or not name.isidentifier():
         raise InputError(f"'{reference}' names no function; write file.py:function or module:function")
     if home.endswith(".py"):
+        home = home.replace("\\", "/")
         if not (folder / home).is_file():
             raise InputError(f"{folder / home}: no such file; check the path")
         return (folder / home).resolve(), name

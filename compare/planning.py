@@ -7,15 +7,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date, time
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+
+import numpy as np
 
 from ..models import InputError, Problem
 from ..models.errors import unknown
 from ..models.files.text import is_path
-from ..models.problem import fingerprint
-from .catalogue import find_problem
+from ..models.fingerprints import fingerprint, former_fingerprint
+from .catalogue import find_problem, scorer_edition
 from .datasets import DataFolder
 from .inputs import make_instance, relative_to
 from .records import Case, Limits
@@ -42,6 +45,8 @@ class Entry:
     spec: InstancesSpec
     solvers: list[tuple[SolverSpec, Solver]]
     proof: Job | None
+    former_fingerprint: str | None = None
+    """What stores and baselines of format 1 call the instance, if that differs and tells it from the others."""
 
 
 def deadline_for(time_limit: float | None) -> float | None:
@@ -61,6 +66,8 @@ def expand(suite: Suite, data: DataFolder) -> list[Entry]:
     for spec in suite.spec.solvers:
         if id(spec) not in used:
             raise InputError(f"{suite.where}: the solver '{spec.name}' runs on no instance; check its problems")
+    former = Counter(name for name, _ in {(entry.former_fingerprint, entry.case.fingerprint) for entry in entries})
+    entries = [replace(one, former_fingerprint=None) if former[one.former_fingerprint] > 1 else one for one in entries]
     seen: Counter[tuple[str, str]] = Counter()
     for index, entry in enumerate(entries):
         seen[entry.case.group, entry.case.label] += 1
@@ -102,8 +109,13 @@ def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[En
             details=spec.details,
             published=published(digest),
             proof_key=proof.key if proof else None,
+            proof_by_user=exact is not None and not exact.built_in,
+            users_solvers=[one.name for one, solver in solvers if not solver.built_in],
         )
-        yield Entry(case, problem, instance, source, options, spec, solvers, proof)
+        former = digest if scorer_edition(problem) else former_fingerprint(problem.name, instance)
+        yield Entry(
+            case, problem, instance, source, options, spec, solvers, proof, None if former == digest else former
+        )
 
 
 def _sources(given: Any) -> list[Any]:
@@ -160,8 +172,16 @@ def jobs_for(
     check_placeholders(solver, limits)
     seeds = range(first_seed, first_seed + (setting("seeds") or _DEFAULT_SEEDS))
     tasks = (Task(solver, seed, limits, entry.case.sense, deadline) for seed in seeds)
+    problem, former = entry.problem, entry.former_fingerprint
     return [
-        Job(_key(entry.problem, entry.case.fingerprint, task), entry.problem, entry.instance, task) for task in tasks
+        Job(
+            _key(problem, entry.case.fingerprint, task),
+            problem,
+            entry.instance,
+            task,
+            former and _key(problem, former, task),
+        )
+        for task in tasks
     ]
 
 
@@ -170,6 +190,12 @@ _scorer_digest = cache(function_digest)
 
 def _key(problem: Problem[Any], instance_digest: str, task: Task) -> str:
     """Changes with anything that could change the run: instance, code, settings, seed or budget."""
-    code = [_scorer_digest(problem.score), task.solver.code_digest]
+    code = [scorer_edition(problem) or _scorer_digest(problem.score), task.solver.code_digest]
     parts = [instance_digest, code, task.solver.settings, task.seed, vars(task.limits), task.deadline]
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_as_text).encode()).hexdigest()[:32]
+
+
+def _as_text(setting: Any) -> str:
+    """The `repr` of an array or an object may leave out what tells it from another."""
+    is_plain = isinstance(setting, np.generic | PurePath | date | time)
+    return repr(setting) if is_plain else fingerprint("", setting)

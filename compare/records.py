@@ -1,5 +1,6 @@
 """What is stored: the instances of a suite, and the runs on them."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -7,6 +8,7 @@ from ..models.outcome import Sense
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution", "crashed", "invalid", "timed_out", "refused"]
 SOLVED = ("optimal", "feasible")
+PROVEN = ("optimal", "infeasible")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,18 @@ class Run:
     note: str = ""
     """Why the run failed, or the solver's own remark."""
     machine: str = ""
+    log: str = ""
+    """A failed solver's last output and traceback, or CBC's log."""
+
+    @property
+    def earned(self) -> float | None:
+        """The objective, unless the run failed: what it had found by then is kept, but earns it nothing."""
+        return self.objective if self.status in SOLVED else None
+
+    @property
+    def overran(self) -> bool:
+        """Whether it took clearly longer than its time limit, and so had an advantage over runs that kept to it."""
+        return self.seconds > 1.25 * self.limits.get("time_limit", math.inf) + 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +66,9 @@ class Case:
     """The `value`, `status` and `source` from the literature."""
     proof_key: str | None = None
     """The run of `exact` that supplies the reference."""
+    proof_by_user: bool = False
+    """Whether that `exact` is the user's own, so that truegap has only its word for the optimum."""
+    users_solvers: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..models.outcome import shortfall
-from .records import Case, Run
+from .records import PROVEN, Case, Run
 
 OPTIMA_FOLDER = Path(__file__).parent / "optima"
 
@@ -23,8 +23,6 @@ class Reference:
     kind: Literal["proven", "published", "best known", "infeasible", "none"]
     bound: float | None = None
     proof_seconds: float | None = None
-    independent: bool = True
-    """False if the value comes from nothing but the runs that it judges."""
 
     @property
     def optimal(self) -> bool:
@@ -47,22 +45,18 @@ def _published() -> dict[str, dict[str, Any]]:
 
 def resolve(case: Case, proof: Run | None, runs: Sequence[Run] = ()) -> Reference:
     """A proof of ours if there is one, else a published optimum, else the best that anyone has found."""
-    if proof and proof.status in ("optimal", "infeasible"):
+    if proof and proof.status in PROVEN:
         return Reference(
             proof.objective, "proven" if proof.status == "optimal" else "infeasible", proof.objective, proof.seconds
         )
     if case.published and case.published["status"] == "optimal":
         return Reference(case.published["value"], "published", case.published["value"])
-    outside = [
-        value
-        for value in (proof and proof.objective, case.published and case.published["value"])
-        if isinstance(value, int | float)
-    ]
-    values = outside + [run.objective for run in runs if run.objective is not None]
+    values = [run.objective for run in [proof, *runs] if run and run.objective is not None]
+    values += [case.published["value"]] if case.published else []
     if not values:
-        return Reference(None, "none", independent=False)
+        return Reference(None, "none")
     best = min(values) if case.sense == "min" else max(values)
-    return Reference(best, "best known", proof.bound if proof else None, independent=bool(outside))
+    return Reference(best, "best known", proof.bound if proof else None)
 
 
 def contradictions(case: Case, proof: Run | None, runs: Sequence[tuple[str, Run]]) -> list[str]:

@@ -9,24 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ..models.outcome import shortfall
-from .records import SOLVED, Case, Manifest, Run
+from .records import PROVEN, SOLVED, Case, Manifest, Run
 from .references import Reference, contradictions, resolve
+from .reporting.wording import own_claim
 from .store import Store
 
 _COLUMNS = (
     *("case", "group", "instance", "solver", "seed", "status", "objective", "reference", "reference_kind", "error"),
-    *(
-        "error_to_bound",
-        "hit",
-        "failed",
-        "bound",
-        "seconds",
-        "seconds_to_best",
-        "iterations",
-        "stop_reason",
-        "note",
-        "key",
-    ),
+    *("error_to_bound", "hit", "failed", "bound", "seconds", "seconds_to_best", "iterations", "stop_reason", "note"),
+    *("overran", "key"),
 )
 
 
@@ -78,6 +69,12 @@ class Results:
             for index, case in enumerate(self.cases)
         ]
 
+    @property
+    def claimed(self) -> list[int]:
+        """The instances whose reference is proven only on the word of a user's `exact`."""
+        proofs = ((index, self.proof(case)) for index, case in enumerate(self.cases) if case.proof_by_user)
+        return [index for index, proof in proofs if proof and proof.status in PROVEN]
+
     @cached_property
     def contradictions(self) -> list[str]:
         return [
@@ -93,24 +90,43 @@ class Results:
         numbers = dict.fromkeys(
             ("objective", "reference", "error", "error_to_bound", "bound", "seconds_to_best"), float
         )
-        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(numbers | {"hit": bool, "failed": bool})
+        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(
+            numbers | {"hit": bool, "failed": bool, "overran": bool}
+        )
 
     def _row(self, index: int, solver: str, seed: int, key: str) -> tuple[Any, ...]:
         case, reference, run = self.cases[index], self.references[index], self.stored[key]
-        error = error_of(run.objective, reference.value, case)
+        error = error_of(run.earned, reference.value, case)
         rightly_empty = reference.kind == "infeasible" and run.status in ("infeasible", "no_solution")
+        claim = own_claim(solver, run.status) if run.status in PROVEN and solver in case.users_solvers else ""
         return (
             *(index, case.group, case.label, solver, seed, run.status, run.objective, reference.value, reference.kind),
-            *(error, error_of(run.objective, reference.bound, case), error == 0 or rightly_empty),
+            *(error, error_of(run.earned, reference.bound, case), error == 0 or rightly_empty),
             *(run.status not in SOLVED and not rightly_empty, run.bound, run.seconds),
-            *(run.trace[-1][0] if run.trace else None, run.iterations, run.stop_reason, run.note, key),
+            *(run.trace[-1][0] if run.trace else None, run.iterations, run.stop_reason),
+            *("; ".join(filter(None, [run.note, claim])), run.overran, key),
         )
+
+    @cached_property
+    def repeats(self) -> pd.Series:
+        """For each row of `runs`, whether the seed makes no difference to that solver on that instance.
+
+        That is so if it proves the optimum, or if several seeds all took the same course to the same solution.
+        """
+        courses = defaultdict(list)
+        for case, solver, key in zip(self.runs["case"], self.runs["solver"], self.runs["key"], strict=True):
+            courses[case, solver].append(self.stored[key])
+        same = {pair: _same_course(runs) for pair, runs in courses.items()}
+        pairs = zip(self.runs["case"], self.runs["solver"], strict=True)
+        return pd.Series([same[pair] for pair in pairs], index=self.runs.index, dtype=bool)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """One row for each instance and solver. Errors are over the runs with a solution; all runs count for hits."""
         sign = np.array([1 if case.sense == "min" else -1 for case in self.cases])
-        runs = self.runs.assign(cost=self.runs["objective"] * sign[self.runs["case"].to_numpy(dtype=int)])
+        runs = self.runs.assign(
+            cost=self.runs["objective"].mask(self.runs["failed"]) * sign[self.runs["case"].to_numpy(dtype=int)]
+        )
         table: Any = runs.groupby(["case", "group", "instance", "solver"], sort=False, as_index=False).agg(
             reference=("reference", "first"),
             reference_kind=("reference_kind", "first"),
@@ -135,6 +151,15 @@ class Results:
 
     def summary_of(self, group: str | None = None, solver: str | None = None) -> Any:
         return _where(self.summary, group, solver)
+
+
+def _same_course(runs: list[Run]) -> bool:
+    def course(run: Run) -> tuple[Any, ...]:
+        return run.status, run.solution, [objective for *_, objective in run.trace]
+
+    if all(run.status in PROVEN for run in runs):
+        return True
+    return len(runs) > 1 and all(course(run) == course(runs[0]) for run in runs)
 
 
 def _where(table: Any, group: str | None, solver: str | None) -> Any:

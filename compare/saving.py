@@ -1,6 +1,8 @@
 """A solution as a file: CSV, or GeoJSON where the input was in latitude and longitude."""
 
+import itertools
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +25,8 @@ def check_destination(instance: Any, file: Path, source: Any) -> None:
 def save(problem: Problem[Any], instance: Any, solution: Any, file: Path) -> None:
     rows = problem.rows(instance, solution)
     if file.suffix.lower() != ".csv":
-        return write_atomically(file, json.dumps(_geojson(rows), ensure_ascii=False) + "\n")
+        write_atomically(file, json.dumps(_geojson(rows), ensure_ascii=False) + "\n")
+        return
     text = to_csv([*(row.keys() for row in rows[:1]), *(row.values() for row in rows)])
     # Without a byte-order mark, Excel misreads anything beyond ASCII.
     write_atomically(file, text if text.isascii() else f"\ufeff{text}")
@@ -42,5 +45,21 @@ def _geojson(rows: list[dict[str, Any]]) -> dict[str, Any]:
         feature("Point", position(row), {name: row[name] for name in row if name not in ("lat", "lon")}) for row in rows
     ]
     if route := sorted((row for row in rows if row.get("order")), key=lambda row: row["order"]):
-        features.append(feature("LineString", [position(row) for row in [*route, route[0]]], {"kind": "route"}))
+        lines = _cut_at_the_antimeridian([position(row) for row in [*route, route[0]]])
+        geometry = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        features.append(feature(*geometry, {"kind": "route"}))
     return {"type": "FeatureCollection", "features": features}
+
+
+def _cut_at_the_antimeridian(positions: list[list[float]]) -> list[list[list[float]]]:
+    """The line in pieces that do not cross it, as RFC 7946 asks. A map would draw such a leg around the world."""
+    lines = [positions[:1]]
+    for (from_lon, from_lat), (lon, lat) in itertools.pairwise(positions):
+        if abs(lon - from_lon) > 180:
+            edge = math.copysign(180, from_lon)
+            span = lon + 2 * edge - from_lon
+            crossing = from_lat + (lat - from_lat) * ((edge - from_lon) / span if span else 0)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([lon, lat])
+    return lines

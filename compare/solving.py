@@ -10,17 +10,18 @@ from typing import Any
 from pydantic import Field
 
 from ..models import InputError, Problem, Settings
-from ..models.problem import fingerprint
-from .catalogue import find_problem
+from ..models.fingerprints import fingerprint
+from .catalogue import find_problem, scorer_edition
 from .datasets import DataFolder
-from .files import check_writable
+from .files import check_writable, write_atomically
 from .inputs import make_instance
 from .planning import deadline_for
-from .records import SOLVED, Case, Limits, Run
+from .records import PROVEN, Case, Limits, Run
 from .references import Contradiction, contradictions, published
-from .running.attempt import Task, attempt, judge
+from .reporting.wording import own_claim, seconds
+from .running.attempt import Task, judge
+from .running.foreground import attempt_in_foreground
 from .running.solver import Source, check_placeholders, find_solver
-from .running.worker import Worker
 from .saving import check_destination, save
 
 
@@ -41,6 +42,10 @@ class Result:
     indices: Any
     """The same solution as the solver gave it, counting from 0."""
     notes: list[str]
+    claimed_by: str | None = None
+    """The user's solver, if `optimal` or `infeasible` is its word and no proof of truegap's."""
+    log: str = ""
+    """A failed solver's last output and traceback, or CBC's log."""
 
     @property
     def gap(self) -> float | None:
@@ -49,6 +54,14 @@ class Result:
             return None
         distance = abs(self.objective - self.bound)
         return 100 * distance / abs(self.objective) if self.objective else math.inf if distance else 0.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` has the best solution and bound until then, and any files are written."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
 
 
 class _Arguments(Settings):
@@ -72,38 +85,47 @@ def solve(
     plot: str | PathLike[str] | None = None,
     out: str | PathLike[str] | None = None,
     data: DataFolder = None,
+    log_file: str | PathLike[str] | None = None,
+    show_progress: bool = False,
     **options: Any,
 ) -> Result:
-    """Solve `input`: a path, a data frame, an array or an instance. `options`, such as `p=5`, go to its reader."""
+    """Solve `input`: a path, a data frame, an array or an instance. `options`, such as `p=5`, go to its reader.
+
+    Raises `Interrupted`, a `KeyboardInterrupt` with the result so far, on Ctrl-C.
+    """
     given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
     found = find_problem(problem)
     chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
     if plot is not None:
         _check_plot(found, Path(plot))
+    if log_file is not None:
+        check_writable(Path(log_file))
     instance = make_instance(found, input, options, data)
     if out is not None:
         check_destination(instance, Path(out), input)
     limits = Limits(given.time_limit, given.iterations, given.target)
     check_placeholders(chosen, limits)
     task = Task(chosen, given.seed, limits, found.sense, deadline_for(given.time_limit))
-    # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process that we can end.
-    if chosen.built_in and "backend" not in chosen.settings:
-        made = attempt(chosen.prepare(), instance, task)
-    else:
-        with Worker() as worker:
-            made = worker.attempt(task, instance)
+    made, interrupted = attempt_in_foreground(task, instance, show_progress)
     run = judge(found, instance, task, made)
     if run.status == "refused":
         raise InputError(run.note)
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
-    _check_against_literature(found, instance, name, run)
-    if out is not None and run.status in SOLVED:
+    if scorer_edition(found):
+        _check_against_literature(found, instance, name, run)
+    result = _result(found, instance, name, run, by_user=not chosen.built_in)
+    if log_file is not None:
+        write_atomically(Path(log_file), made.log)
+    if out is not None and result.solution is not None:
         save(found, instance, run.solution, Path(out))
-    if plot is not None and run.status in SOLVED:
+    if plot is not None and result.solution is not None:
         from .reporting.canvas import save_solution
 
-        save_solution(found, instance, run, Path(plot))
-    return _result(found, instance, name, run)
+        status = f"{result.status}, as {name} claims" if result.claimed_by else result.status
+        save_solution(found, instance, run, status, Path(plot))
+    if interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def _check_plot(problem: Problem[Any], file: Path) -> None:
@@ -122,13 +144,17 @@ def _check_against_literature(problem: Problem[Any], instance: Any, solver: str,
         raise Contradiction("\n".join(found))
 
 
-def _result(problem: Problem[Any], instance: Any, solver: str, run: Run) -> Result:
-    solved = run.status in SOLVED
+def _result(problem: Problem[Any], instance: Any, solver: str, run: Run, by_user: bool) -> Result:
+    """A run that failed may still have reported a solution, which the scorer has checked."""
+    solved, claimed = run.objective is not None, by_user and run.status in PROVEN
     notes = problem.explain(instance, run.solution) if solved and problem.explain else []
+    remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
+    if run.overran and run.stop_reason != "timed_out":
+        remarks.append(f"it took {seconds(run.seconds)}, well over its time limit")
     return Result(
         problem=problem.name,
         solver=solver,
-        status=run.status if solved or run.status == "infeasible" else "no_solution",
+        status=run.status if run.status in PROVEN else "feasible" if solved else "no_solution",
         objective=run.objective,
         bound=run.bound,
         seconds=run.seconds,
@@ -136,5 +162,7 @@ def _result(problem: Problem[Any], instance: Any, solver: str, run: Run) -> Resu
         seed=run.seed,
         solution=problem.describe(instance, run.solution) if solved else None,
         indices=run.solution if solved else None,
-        notes=[*notes, run.note] if run.note else notes,
+        notes=[*notes, *filter(None, remarks)],
+        claimed_by=solver if claimed else None,
+        log=run.log,
     )

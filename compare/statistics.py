@@ -5,11 +5,13 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from ..models.arrays import Floats
+from ..models.arrays import Floats, Ints
 
 LEVEL = 0.05
+_MOST_PAIRS_COUNTED, _MOST_VALUES_COUNTED = 200, 60
 
 
 def mean_interval(errors: Any) -> tuple[float, float]:
@@ -60,15 +62,61 @@ def paired(runs: Any, values: Any) -> Any:
     return table.pivot(index=["case", "seed"], columns="solver", values="value")[list(runs["solver"].unique())]
 
 
-def signed_rank_test(differences: Floats, alternative: Any = "two-sided") -> float:
-    """The p-value of Wilcoxon's test. Pairs that are equal, or lack a side, carry no evidence and are dropped."""
+def counted_once(table: Any, repeats: Any) -> Any:
+    """`table` with one row, the mean, for each instance on which two or more of its columns ignore the seed.
+
+    `repeats` is instances by solvers. Running a deterministic pair again adds no evidence on which is the better.
+    """
+    cases = table.index.get_level_values("case")
+    single = (repeats[table.columns].sum(axis=1) >= 2).reindex(cases).to_numpy()
+    return pd.concat([table[~single].droplevel("seed"), table[single].groupby(level="case").mean()])
+
+
+def signed_rank_test(differences: Floats, alternative: str = "two-sided") -> float:
+    """The p-value of Wilcoxon's test, against differences that are `greater` than 0 or that lie on either side.
+
+    Pairs that are equal, or lack a side, carry no evidence and are dropped. Equal sizes share their ranks, and up to
+    200 pairs the p-value counts all the ways to give those ranks signs, which SciPy's exact method does not.
+    """
+    ranks = _signed_ranks(differences)
+    if len(ranks) == 0:
+        return 1.0
+    sizes, above = np.abs(ranks), int(ranks[ranks > 0].sum())
+    if len(ranks) <= _MOST_PAIRS_COUNTED:
+        chances = np.ones(1)
+        for size in sizes:
+            chances = (np.append(chances, np.zeros(size)) + np.append(np.zeros(size), chances)) / 2
+        greater, less = chances[above:].sum(), chances[: above + 1].sum()
+    else:
+        deviations = ranks.sum() / np.linalg.norm(ranks.astype(float))
+        greater, less = stats.norm.sf(deviations), stats.norm.cdf(deviations)
+    return float(min(1.0, greater if alternative == "greater" else 2 * min(greater, less)))
+
+
+def _signed_ranks(differences: Floats) -> Ints:
+    """Doubled, so that shared ranks are whole."""
     differences = np.round(differences[np.isfinite(differences)], 10)
     differences = differences[differences != 0]
-    if len(differences) == 0:
+    return (2 * np.sign(differences) * stats.rankdata(np.abs(differences))).astype(np.int64)
+
+
+def rank_sum_test(lower: Floats, higher: Floats) -> float:
+    """The p-value of Mann and Whitney's test that `higher` tends to be so. It is exact, with ties, up to 60 values."""
+    values = np.round(np.concatenate([lower, higher]), 10)
+    if np.ptp(values) == 0:
         return 1.0
-    method = "exact" if len(differences) <= 50 else "approx"
-    result: Any = stats.wilcoxon(differences, alternative=alternative, method=method)
-    return float(result.pvalue)
+    if len(values) > _MOST_VALUES_COUNTED:
+        result: Any = stats.mannwhitneyu(
+            values[len(lower) :], values[: len(lower)], alternative="greater", method="asymptotic"
+        )
+        return float(result.pvalue)
+    ranks = (2 * stats.rankdata(values)).astype(np.int64)
+    # ways[k, s] counts the sets of k ranks whose sum is s.
+    ways = np.zeros((len(higher) + 1, ranks.sum() + 1))
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return float(ways[-1, ranks[len(lower) :].sum() :].sum() / ways[-1].sum())
 
 
 def holm(p_values: list[float]) -> list[float]:
@@ -79,14 +127,15 @@ def holm(p_values: list[float]) -> list[float]:
     return adjusted
 
 
-def pairwise_tests(table: Any) -> dict[tuple[str, str], tuple[float, bool]]:
+def pairwise_tests(table: Any, repeats: Any = None) -> dict[tuple[str, str], tuple[float, bool]]:
     """For each ordered pair of columns, the corrected p-value and whether the first tends to be the lower."""
-    pairs = list(itertools.combinations(table.columns, 2))
-    differences = [(table[one] - table[other]).dropna().to_numpy() for one, other in pairs]
+    pairs, differences = list(itertools.combinations(table.columns, 2)), []
+    for pair in pairs:
+        both = table[list(pair)] if repeats is None else counted_once(table[list(pair)], repeats)
+        differences.append((both[pair[0]] - both[pair[1]]).to_numpy())
     found = {}
     for (one, other), gaps, p in zip(pairs, differences, holm(list(map(signed_rank_test, differences))), strict=True):
-        gaps = gaps[gaps != 0]
-        lean = float(np.sign(gaps) @ stats.rankdata(np.abs(gaps))) if len(gaps) else 0.0
+        lean = int(_signed_ranks(gaps).sum())
         found[one, other], found[other, one] = (p, lean < 0), (p, lean > 0)
     return found
 

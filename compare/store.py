@@ -12,7 +12,8 @@ from ..models import InputError
 from .records import Case, Manifest, Run
 
 FILE_NAME = "runs.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 adds fields with defaults to the records, so a store of format 1 is read as it is."""
 _SCHEMA = (
     "CREATE TABLE runs (key TEXT PRIMARY KEY, run TEXT NOT NULL)",
     "CREATE TABLE manifest (only INTEGER PRIMARY KEY CHECK (only = 1), manifest TEXT NOT NULL)",
@@ -46,6 +47,7 @@ class Store:
             self._database.execute("COMMIT")
         if self._version() > FORMAT_VERSION:
             raise InputError(f"{self.path}: format {self._version()} is newer than this truegap reads; upgrade truegap")
+        self._is_older = self._version() < FORMAT_VERSION
 
     def _version(self) -> int:
         return self._database.execute("PRAGMA user_version").fetchone()[0]
@@ -56,7 +58,9 @@ class Store:
             yield
         except (OSError, sqlite3.Error) as error:
             cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{self.path}: cannot use the store ({cause}); choose another folder with --out") from None
+            raise InputError(
+                f"{self.path}: cannot use the store ({cause}); choose a folder on a local disk with --out"
+            ) from None
 
     def __enter__(self) -> Self:
         return self
@@ -65,8 +69,14 @@ class Store:
         self._database.close()
 
     def add(self, key: str, run: Run) -> None:
+        self._write("INSERT OR REPLACE INTO runs VALUES (?, ?)", key, json.dumps(vars(run)))
+
+    def _write(self, statement: str, *values: str) -> None:
         with self._explained():
-            self._database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, json.dumps(vars(run))))
+            if self._is_older:  # An earlier truegap must refuse what it could not read.
+                self._database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self._is_older = False
+            self._database.execute(statement, values)
 
     def runs(self, keys: Iterable[str]) -> dict[str, Run]:
         """The stored runs among `keys`."""
@@ -77,8 +87,7 @@ class Store:
 
     def set_manifest(self, manifest: Manifest) -> None:
         content = vars(manifest) | {"cases": [dataclasses.asdict(case) for case in manifest.cases]}
-        with self._explained():
-            self._database.execute("INSERT OR REPLACE INTO manifest VALUES (1, ?)", (json.dumps(content),))
+        self._write("INSERT OR REPLACE INTO manifest VALUES (1, ?)", json.dumps(content))
 
     def manifest(self) -> Manifest:
         with self._explained():

@@ -91,6 +91,12 @@ class TuneSpec(Settings):
     trials: int = Field(default=40, ge=1)
     space: dict[str, Range | list[Any]] = Field(default_factory=dict)
 
+    @model_validator(mode="after")
+    def _has_choices(self) -> Self:
+        for name in (name for name, values in self.space.items() if values == []):
+            raise ValueError(f"space.{name} is an empty list; give the values to try, or drop it")
+        return self
+
 
 class SuiteSpec(Effort):
     title: str = ""

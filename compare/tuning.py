@@ -1,7 +1,6 @@
 """The `tune` command: search a solver's settings with Optuna, and measure the gain on what the search never saw."""
 
 import json
-import shlex
 import typing
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -12,6 +11,7 @@ import numpy as np
 
 from ..models import InputError
 from ..models.errors import unknown
+from .arguments import join_command
 from .benching import Report, publish
 from .conducting import Conductor
 from .datasets import DataFolder
@@ -60,7 +60,7 @@ def tune(
         raise InputError(f"{loaded.where}: tuning needs a trial, and two different instances so as to hold one out")
     training, held_out, folder = entries[::2], entries[1::2], Path(out, loaded.name)
     space = loaded.spec.tune.space or _default_space(loaded, entries[0], spec)
-    command = shlex.join(["truegap", "tune", loaded.label, "--solver", spec.name, "--trials", str(trials)])
+    command = join_command(["truegap", "tune", loaded.label, "--solver", spec.name, "--trials", str(trials)])
     with Store(folder) as store, Conductor(store, jobs=jobs, scheduler=scheduler, progress=progress) as conductor:
         history = _search(conductor, loaded, training, spec, space, trials)
         best = min(history, key=lambda trial: trial[1])[0]
@@ -130,7 +130,7 @@ def _search(
             solver = solver_for(suite, entry.problem, trial_spec)
             jobs += [(job, entry.case, reference) for job in jobs_for(suite, entry, trial_spec, solver, reference)]
         runs = conductor.complete([job for job, _, _ in jobs])
-        values = [(runs[job.key].objective, reference, case) for job, case, reference in jobs]
+        values = [(runs[job.key].earned, reference, case) for job, case, reference in jobs]
         return float(np.mean([_FAILED_ERROR if one[0] is None else np.nan_to_num(error_of(*one)) for one in values]))
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)

@@ -3,7 +3,7 @@
 A problem supplies a `Breeder`, whose individuals are already local optima. Both schemes minimise its costs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -19,10 +19,11 @@ class Individual(NamedTuple):
     genes: Any
     feasible: bool = True
     """An infeasible individual must cost more than any feasible one."""
+    decode: Callable[[Any], Any] = lambda genes: genes
 
     @property
     def solution(self) -> Any:
-        return self.genes if self.feasible else None
+        return self.decode(self.genes) if self.feasible else None
 
 
 class Breeder(Protocol):
@@ -55,7 +56,7 @@ def _best_within(budget: Budget, individuals: Iterator[Individual], default: int
         if best is None or individual.cost < best.cost:
             best = individual
             if best.feasible:
-                budget.report(best.cost if budget.sense == "min" else -best.cost)
+                budget.report(best.cost if budget.sense == "min" else -best.cost, best.solution)
     return best or next(individuals)  # However short the budget, there is one founder.
 
 

@@ -27,7 +27,7 @@ def sample(
         budget.steps_taken += drawn
         if objective != best:
             best, solution = objective, last()
-            budget.report(best)
+            budget.report(best, solution)
     if budget.steps_taken == 0 and draw(best, 1)[1] != best:
         return last()  # However short the budget, there is one draw.
     return solution

@@ -2,12 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from .errors import InputError, InvalidSolution
@@ -37,13 +34,16 @@ def checked(values: Any, name: str, dimensions: int, *, negative: bool = False, 
         raise InputError(f"{name} must be a rectangular array of numbers") from None
     if array.ndim != dimensions or array.size == 0:
         raise InputError(f"{name} must be a non-empty array of {dimensions} dimensions, not of shape {array.shape}")
-    allowed = (array >= (-LARGEST_NUMBER if negative else 0)) & (array <= LARGEST_NUMBER)
+    lowest = -LARGEST_NUMBER if negative else 0
+    if lowest <= array.min() and array.max() <= LARGEST_NUMBER:
+        return array  # The usual case needs no copies, which a large table may have no room for.
+    allowed = (array >= lowest) & (array <= LARGEST_NUMBER)
     if infinite:
         allowed |= array == np.inf
     if not allowed.all():
         place = [int(index) for index in np.unravel_index(np.argmin(allowed), array.shape)]
-        lowest = f"{-LARGEST_NUMBER:g}" if negative else "0"
-        raise InputError(f"{name}{place} is {array[tuple(place)]:g}; give a number from {lowest} to {LARGEST_NUMBER:g}")
+        value = array[tuple(place)]
+        raise InputError(f"{name}{place} is {value:g}; give a number from {lowest:g} to {LARGEST_NUMBER:g}")
     return array
 
 
@@ -83,26 +83,3 @@ def is_whole(values: NDArray[Any]) -> bool:
     flat = values.reshape(-1)
     blocks = (flat[start : start + 2**18] for start in range(0, len(flat), 2**18))
     return all(np.array_equal(block, np.rint(block)) for block in blocks)
-
-
-@cache
-def _machine_memory() -> int:
-    """The machine's memory, or its container's share."""
-    try:
-        return min(psutil.virtual_memory().total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return psutil.virtual_memory().total
-
-
-def require_memory(size: float, what: str, remedy: str = "use a smaller instance") -> None:
-    """Refuse `what`, which needs `size` bytes, before anything is allocated."""
-    available = _machine_memory()
-    if hasattr(psutil, "RLIMIT_AS"):
-        process: Any = psutil.Process()
-        cap = process.rlimit(psutil.RLIMIT_AS)[0]
-        if cap > 0:
-            available = min(available, cap - process.memory_info().vms)
-    if size > available:
-        raise InputError(
-            f"{what} needs about {size / 1e9:,.1f} GB, and {available / 1e9:,.1f} GB are at hand; {remedy}"
-        )

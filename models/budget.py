@@ -1,12 +1,26 @@
 """A run's limits, its clock and its trace of new bests."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from . import clock
 from .outcome import Sense, shortfall
 
 _BATCH_SECONDS = 0.002
+
+
+class OutOfTime(Exception):
+    """Leaves a deep search at once. The solver that raises it also catches it."""
+
+
+class News(NamedTuple):
+    """What a solver has just reported. Each field is None if it has not changed."""
+
+    best: tuple[float, int, float] | None = None
+    """A new entry of the trace."""
+    solution: Any = None
+    bound: float | None = None
 
 
 class Budget:
@@ -36,7 +50,16 @@ class Budget:
         self.trace: list[tuple[float, int, float]] = []
         """Seconds, iterations and objective at each new best."""
         self.stop_reason: str | None = None
+        self.observer: Callable[[News], None] | None = None
+        """Hears of each report at once, so that the harness has it even if the solver never returns."""
         self._started = clock.now()
+        self._interrupted = False
+        self._whole: Budget | None = None
+        """The budget that this one is a part of."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy reports to nobody."""
+        return vars(self) | {"observer": None}
 
     @property
     def elapsed(self) -> float:
@@ -44,26 +67,52 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        """Seconds left, or infinity."""
+        """Seconds left, or infinity. After Ctrl-C there are none."""
+        if self.interrupted:
+            return 0.0
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted or (self._whole is not None and self._whole.interrupted)
+
+    def interrupt(self) -> None:
+        """Take away the remaining time. May be called from another thread."""
+        self._interrupted = True
 
     @property
     def limited(self) -> bool:
         """Whether the caller set a limit, which then replaces the solver's default."""
         return self.time_limit is not None or self.iterations is not None
 
-    def report(self, objective: float) -> bool:
-        """Note the objective of a feasible solution. Returns whether it is a new best."""
+    def report(self, objective: float, solution: Any = None) -> bool:
+        """Note the objective of a feasible solution. Returns whether it is a new best.
+
+        The `solution` itself is optional. If it is given, it is kept even if the run has to be killed.
+        """
         objective = float(objective)
         if not math.isfinite(objective):
             return False
-        if self.best is not None and shortfall(objective, self.best, self.sense) >= 0:
+        short = -1.0 if self.best is None else shortfall(objective, self.best, self.sense)
+        if short == 0 and solution is not None:
+            self._tell(News(solution=solution))
+        if short >= 0:
             return False
         self.best = objective
         self.trace.append((self.elapsed, self.steps_taken, objective))
+        self._tell(News(self.trace[-1], solution))
         if self.target is not None and shortfall(objective, self.target, self.sense) <= 0:
             self.stop("target")
         return True
+
+    def report_bound(self, bound: float) -> None:
+        """Note a value that no solution can beat."""
+        if math.isfinite(bound):
+            self._tell(News(bound=float(bound)))
+
+    def _tell(self, news: News) -> None:
+        if self.observer is not None:
+            self.observer(news)
 
     def stop(self, reason: str) -> None:
         """End the run. The first reason given stands."""
@@ -73,7 +122,7 @@ class Budget:
         """Whether the time limit has passed. Exact methods ask only this: a target does not end a proof."""
         if self.remaining > 0:
             return False
-        self.stop("time_limit")
+        self.stop("interrupted" if self.interrupted else "time_limit")
         return True
 
     def exhausted(self) -> bool:
@@ -103,10 +152,20 @@ class Budget:
             elif self.steps_taken - taken >= size:
                 size *= 2
 
-    def part(self, share: float, iterations: int | None = None) -> "Budget":
-        """A separate budget for one stage of a solver, with `share` of the remaining time and no target."""
-        seconds = None if self.time_limit is None else share * self.remaining
-        return Budget(seconds, iterations, sense=self.sense)
+    def part(self, share: float, iterations: int | None = None, *, same_objective: bool = False) -> "Budget":
+        """A separate budget for one stage of a solver, with `share` of the remaining time and no target.
+
+        If the stage has the `same_objective` as the whole, its bests are reported here too.
+        """
+        part = Budget(None if self.time_limit is None else share * self.remaining, iterations, sense=self.sense)
+        part._whole = self
+        if same_objective:
+            part.observer = self._adopt
+        return part
+
+    def _adopt(self, news: News) -> None:
+        if news.best is not None:
+            self.report(news.best[2], news.solution)
 
     def _allowance(self, default: int) -> float:
         if self.exhausted():

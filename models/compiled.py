@@ -44,10 +44,10 @@ def _compile(function: Function, **options: Any) -> Function:
 
 @cache
 def _cache_folder(file: str) -> str | None:
-    """Numba alone would keep a stale kernel after an edit to another file that it calls into."""
+    """Numba alone would keep a stale kernel after an edit to another file whose kernels or constants it uses."""
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("truegap"))
     try:
-        folder = root / "kernels" / source_digest(Path(file), containing=b"kernel\n")
+        folder = root / "kernels" / source_digest(Path(file))
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, require_memory
+from .arrays import Floats
 from .compiled import kernel, tight_kernel
+from .memory import require_memory
 
 Rounding = Literal["none", "nearest", "floor", "ceil"]
 Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circle", "xray1", "xray2"]
@@ -36,6 +37,18 @@ def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, round
     points = np.vstack([origins, destinations], dtype=np.float64)
     _fill(matrix, points, rule(metric, rounding))
     return matrix
+
+
+def are_great_circles(table: Floats, origins: Floats | None, destinations: Floats | None) -> bool:
+    """Whether `table` holds the unrounded distances between these map positions, but for the last bits."""
+    if origins is None or destinations is None or table.shape != (len(origins), len(destinations)):
+        return False
+    origins, destinations = (np.asarray(positions)[:, ::-1] for positions in (origins, destinations))
+    blocks = (slice(first, first + 256) for first in range(0, len(table), 256))
+    return all(
+        np.allclose(table[rows], distance_matrix(origins[rows], destinations, "great-circle", "none"), 1e-12, 0)
+        for rows in blocks
+    )
 
 
 def map_positions(coordinates: Floats, metric: Metric) -> Floats:

@@ -7,6 +7,8 @@ Sense = Literal["min", "max"]
 
 RELATIVE_TOLERANCE = 1e-9
 """Objectives this close are equal: far above the noise of summing floats, far below any real difference."""
+LARGEST_EXACT = 2.0**53
+"""Below this a float holds every whole number, so whole objectives are compared without a tolerance."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,5 @@ class Outcome:
 def shortfall(value: float, reference: float, sense: Sense) -> float:
     """How much worse `value` is than `reference`: negative if better, and exactly 0 within the tolerance."""
     difference = value - reference if sense == "min" else reference - value
-    whole = float(value).is_integer() and float(reference).is_integer() and abs(reference) < 2.0**53
+    whole = float(value).is_integer() and float(reference).is_integer() and abs(reference) < LARGEST_EXACT
     return 0.0 if not whole and abs(difference) <= RELATIVE_TOLERANCE * abs(reference) else difference
-
-
-def cutoff(incumbent: float, whole: bool) -> float:
-    """In a minimisation, a branch whose lower bound exceeds this holds nothing better than the incumbent.
-
-    `whole` says that every solution has a whole objective, so a better one is better by at least 1.
-    """
-    if whole and abs(incumbent) < 2.0**53:
-        return incumbent - 1 + min(0.5, 1e-6 + 1e-12 * abs(incumbent))
-    return incumbent - 0.5 * RELATIVE_TOLERANCE * abs(incumbent)

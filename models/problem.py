@@ -1,12 +1,8 @@
 """The description of a problem: all that the harness knows about it."""
 
-import dataclasses
-import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
-
-import numpy as np
 
 from .outcome import Sense
 
@@ -49,30 +45,3 @@ class Problem(Generic[Instance]):
     plot: "Callable[[Instance, Any, Axes], None] | None" = None
     solvers: Mapping[str, Callable[..., Any] | str] = field(default_factory=dict)
     """Functions, or "module:function" to import on first use. `exact` supplies the reference optima."""
-
-
-def fingerprint(problem: str, instance: Any) -> str:
-    """A digest of all that affects an instance's objective. Stored results and published optima hang on it."""
-    digest = hashlib.sha256(problem.encode())
-
-    def absorb(value: Any) -> None:
-        if dataclasses.is_dataclass(value):
-            for part in dataclasses.fields(value):
-                # Unused optional fields are skipped, so that adding one leaves earlier digests as they were.
-                if part.compare and getattr(value, part.name) is not None:
-                    digest.update(f"<{part.name}>".encode())
-                    absorb(getattr(value, part.name))
-        elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-            digest.update(str(value.shape).encode())
-            digest.update(np.ascontiguousarray(value, dtype="<f8").reshape(-1).data)
-        elif isinstance(value, tuple | list | np.ndarray):
-            digest.update(f"[{len(value)}".encode())
-            for item in value:
-                absorb(item)
-        elif isinstance(value, Mapping | set | frozenset):
-            absorb(sorted(value.items() if isinstance(value, Mapping) else value, key=repr))
-        else:
-            digest.update(repr(float(value) if isinstance(value, int | float | np.number) else value).encode() + b";")
-
-    absorb(instance)
-    return digest.hexdigest()[:24]

@@ -9,9 +9,9 @@ from pathlib import Path
 _OUR_FOLDERS = [Path(__file__).parent, Path(__file__).parent.parent / "ga"]
 
 
-def source_digest(file: Path, containing: bytes = b"") -> str:
-    """A digest of those of the file's local sources that hold `containing`."""
-    digests = sorted(hashlib.sha256(source).digest() for source in local_sources(file).values() if containing in source)
+def source_digest(file: Path) -> str:
+    """A digest of the file's local sources."""
+    digests = sorted(hashlib.sha256(source).digest() for source in local_sources(file).values())
     return hashlib.sha256(b"".join(digests)).hexdigest()[:20]
 
 
@@ -22,15 +22,24 @@ def local_sources(file: Path) -> dict[Path, bytes]:
     while pending:
         path = pending.pop()
         if path not in contents:
-            contents[path] = path.read_bytes()
+            contents[path] = _content(path)
             pending += _local_imports(path, contents[path], file.resolve().parent) if path.suffix == ".py" else ()
     return contents
 
 
+def _content(path: Path) -> bytes:
+    """Our own code is the same whichever line ends it was checked out with, as on a cluster of mixed systems."""
+    return path.read_bytes().replace(b"\r\n", b"\n") if _is_ours(path) else path.read_bytes()
+
+
+@lru_cache(maxsize=512)
+def _is_ours(path: Path) -> bool:
+    return any(path.is_relative_to(folder.resolve()) for folder in _OUR_FOLDERS)
+
+
 @lru_cache(maxsize=512)
 def _local_imports(path: Path, source: bytes, root: Path) -> tuple[Path, ...]:
-    ours = any(path.is_relative_to(folder.resolve()) for folder in _OUR_FOLDERS)
-    if ours:
+    if _is_ours(path):
         # Our imports all precede the first definition, and parsing the rest would slow every start.
         source = min((source.split(b"\n\n\n" + word)[0] for word in (b"def ", b"class ", b"@")), key=len)
     modules = (module for folder, name in _imported(path, source, root) for module in _files(folder, name))

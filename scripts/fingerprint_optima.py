@@ -9,7 +9,7 @@ import sys
 from truegap.compare.catalogue import find_problem
 from truegap.compare.inputs import make_instance
 from truegap.compare.references import OPTIMA_FOLDER
-from truegap.models.problem import fingerprint
+from truegap.models.fingerprints import fingerprint
 
 for file in sorted(OPTIMA_FOLDER.glob("*.csv")):
     if sys.argv[1:] and file.stem not in sys.argv[1:]:

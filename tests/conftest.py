@@ -1,3 +1,6 @@
+import os
+import signal
+import subprocess
 import sys
 
 import pytest
@@ -24,3 +27,20 @@ def truegap(monkeypatch, capsys, tmp_path):
         return ending.value.code, out, err.replace(f"{COMPILING}\n", "")
 
     return command
+
+
+@pytest.fixture
+def start():
+    """Start processes that are sure to be ended, and that hear Ctrl-C even where the tests run in the background."""
+    started = []
+    hearing = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)} if os.name == "posix" else {}
+
+    def popen(command, **options):
+        silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        started.append(subprocess.Popen(command, **silent | hearing | options))
+        return started[-1]
+
+    yield popen
+    for process in started:
+        process.kill()
+        process.wait()

@@ -11,6 +11,7 @@ from truegap.compare.catalogue import find_problem
 from truegap.compare.inputs import make_instance
 
 ROOT = Path(__file__).parent.parent
+needs_signals = pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 
 
 def public(name):

@@ -52,7 +52,7 @@ def solve(instance: Parking, rng: np.random.Generator, budget: Budget) -> Outcom
         highs.make_integer(solver, range(stops + len(x)) if integer else [])
         while True:
             # HiGHS counts a relaxation's time limit from its first run.
-            answer = highs.solve_mip(solver, budget.remaining + (0 if integer else solver.getRunTime()))
+            answer = highs.solve_mip(solver, budget if integer else Budget(budget.remaining + solver.getRunTime()))
             if not answer.complete or answer.values is None:
                 return Outcome()
             if not cut_off(answer.values):

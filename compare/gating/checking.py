@@ -13,12 +13,14 @@ from ..datasets import DataFolder
 from ..files import check_writable, write_atomically
 from ..planning import expand
 from ..reporting.blocks import Table
+from ..reporting.fairness import overruns
 from ..reporting.tables import error_cell
 from ..reporting.wording import number, share
 from ..store import Store
 from ..suite import Suite, SuiteSource, load_suite
+from .baseline import read_baseline, write_baseline
 from .outputs import append_step_summary, to_junit
-from .regression import read_baseline, regression_checks, write_baseline
+from .regression import regression_checks
 from .thresholds import threshold_checks
 from .verdict import Check, Judged, Verdict
 
@@ -52,12 +54,12 @@ def check(
         _share_proofs(store, proof_keys)
     checks = [*threshold_checks(judged), *(() if before is None else regression_checks(judged, before))]
     if file and update_baseline and all(check.passed for check in checks):
-        write_baseline(file, judged.results)
+        write_baseline(file, judged)
         checks.append(Check("all instances", "every solver", "the baseline", "written", "written", passed=True))
     if not checks:
         remedy = "at least 1: the gate checked nothing, so add thresholds under [gate] or a baseline"
         checks.append(Check("the suite", "every solver", "the number of checks", "0", remedy, passed=False))
-    verdict = Verdict(loaded.name, checks, _table(judged))
+    verdict = Verdict(loaded.name, checks, _table(judged), overruns(judged.results))
     if junit is not None:
         write_atomically(Path(junit), to_junit(verdict))
     append_step_summary(verdict)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -18,11 +19,17 @@ def to_junit(verdict: Verdict) -> str:
     counts = {"name": verdict.suite, "tests": str(len(verdict.checks)), "failures": str(len(verdict.failures))}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts | {"errors": "0"})
+    uses: Counter[str] = Counter()
     for check in verdict.checks:
-        names = {"classname": f"{verdict.suite}.{check.solver}", "name": f"{check.instance}: {check.figure}"}
-        case = ElementTree.SubElement(suite, "testcase", names)
+        # CI systems show only one of the cases that share a name, which could hide a failure.
+        name = f"{check.solver} on {check.instance}: {check.figure}"
+        uses[name] += 1
+        name += f" ({uses[name]})" if uses[name] > 1 else ""
+        case = ElementTree.SubElement(suite, "testcase", classname=f"{verdict.suite}.{check.solver}", name=name)
         if not check.passed:
             ElementTree.SubElement(case, "failure", message=str(check).splitlines()[0]).text = str(check)
+        if check.log:
+            ElementTree.SubElement(case, "system-err").text = check.log
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, "unicode"))
 
@@ -32,7 +39,7 @@ def append_step_summary(verdict: Verdict) -> None:
     file = os.environ.get("GITHUB_STEP_SUMMARY")
     if not file:
         return
-    blocks: list[Block] = [Heading(verdict.headline)]
+    blocks: list[Block] = [Heading(verdict.headline), *map(Paragraph, verdict.remarks)]
     if failures := verdict.failures[:_MOST_FAILURES_SHOWN]:
         blocks += [Paragraph("What failed:"), Code("\n".join(map(str, failures)))]
     try:

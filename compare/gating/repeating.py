@@ -6,7 +6,9 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from ..arguments import join_command
 from ..datasets import DataFolder
+from ..files import relative_path
 from ..loading import locate
 from ..planning import Entry
 from ..records import Run
@@ -28,7 +30,7 @@ def repeat_command(suite: Suite, entry: Entry, spec: SolverSpec, run: Run, data:
             words += [f"--{name.replace('_', '-')}", _text(value)]
     for name, value in spec.settings.items():
         words += ["--set", f"{name}={value if isinstance(value, str) else json.dumps(value, default=str)}"]
-    return shlex.join(words)
+    return join_command(words)
 
 
 def _from_here(reference: str, folder: Path) -> str:
@@ -36,11 +38,11 @@ def _from_here(reference: str, folder: Path) -> str:
         return reference
     file, name = locate(reference, folder)
     beside_the_suite = ".py:" in reference or file.parent == folder.resolve()
-    return f"{os.path.relpath(file)}:{name}" if beside_the_suite else reference
+    return f"{relative_path(file)}:{name}" if beside_the_suite else reference
 
 
 def _word_from_here(word: str, folder: Path) -> str:
-    return os.path.relpath(folder / word) if os.path.isfile(folder / word) and not Path(word).is_absolute() else word  # noqa: PTH113
+    return relative_path(folder / word) if os.path.isfile(folder / word) and not Path(word).is_absolute() else word  # noqa: PTH113
 
 
 def _text(value: Any) -> str:

@@ -1,6 +1,7 @@
 """What a gate looks at, and what it found."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 from tabulate import tabulate
@@ -12,6 +13,8 @@ from ..reporting.wording import count
 from ..results import Results
 from ..suite import Gate, Suite
 from .repeating import repeat_command
+
+_LOG_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,10 @@ class Check:
     passed: bool
     repeat: str = ""
     """A command that repeats the worst run behind the figure, unless its input or solver exists only in memory."""
+    log: str = ""
+    """A failed run's last output and traceback."""
+    caveat: str = ""
+    """What the figure was measured against, if that is no proof of truegap's."""
 
     def __str__(self) -> str:
         text = f"{self.solver} on {self.instance}: {self.figure} is {self.value}, but must be {self.threshold}"
@@ -63,6 +70,8 @@ class Verdict:
     suite: str
     checks: list[Check]
     table: Table
+    remarks: list[str] = field(default_factory=list)
+    """What fails nothing, but should be known."""
 
     @property
     def failures(self) -> list[Check]:
@@ -78,8 +87,17 @@ class Verdict:
     @property
     def headline(self) -> str:
         outcome = "passed all" if self.passed else f"failed {len(self.failures)}"
-        return f"The gate of {self.suite} {outcome} of its {count(len(self.checks), 'check')}."
+        sentences = [f"The gate of {self.suite} {outcome} of its {count(len(self.checks), 'check')}."]
+        for caveat, amount in Counter(check.caveat for check in self.checks if check.passed and check.caveat).items():
+            sentences.append(f"{count(amount, 'check')} passed {caveat}.")
+        return " ".join(sentences)
 
     def __str__(self) -> str:
-        table = tabulate(self.table.rows, self.table.header, disable_numparse=True)
-        return "\n".join([table, "", *(f"FAILED {check}" for check in self.failures), self.headline])
+        lines = [tabulate(self.table.rows, self.table.header, disable_numparse=True), "", *self.remarks]
+        shown = set()
+        for check in self.failures:
+            lines.append(f"FAILED {check}")
+            if check.solver not in shown and check.log:  # One is enough to start on; the JUnit file has them all.
+                shown.add(check.solver)
+                lines += [f"    | {line}" for line in check.log.splitlines()[-_LOG_LINES:]]
+        return "\n".join([*lines, self.headline])

@@ -61,11 +61,11 @@ def picture(figure: Figure, name: str, caption: str) -> Picture:
     return Picture(name, caption, _encode(figure, "png"))
 
 
-def save_solution(problem: Problem[Any], instance: Any, run: Run, file: Path) -> None:
+def save_solution(problem: Problem[Any], instance: Any, run: Run, status: str, file: Path) -> None:
     assert problem.plot is not None
     figure, (axes,) = new_figure(height=7.0)
     problem.plot(instance, run.solution, axes)
-    axes.set_title(literal(f"{problem.name}: {number(run.objective)} ({run.status})"))
+    axes.set_title(literal(f"{problem.name}: {number(run.objective)} ({status})"))
     write_atomically(file, _encode(figure, file.suffix[1:].lower()))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .. import statistics
 from ..results import Results, percent_errors
 from .blocks import Block, Paragraph, Table
 from .canvas import colour, legend, literal, log_axis, new_figure, picture
-from .wording import percent, seconds, series, share
+from .wording import named, percent, seconds, share
 
 _MOST_LINES = 8
 
@@ -18,44 +19,71 @@ _MOST_LINES = 8
 class Comparison:
     def __init__(self, results: Results, group: str) -> None:
         self.results, self.group, self.runs = results, group, results.runs_of(group)
-        self.errors = statistics.paired(self.runs, self.runs["error"].mask(self.runs["hit"], 0.0))
+        repeats = self.runs.assign(repeats=results.repeats).groupby(["case", "solver"], sort=False)["repeats"].first()
+        self.repeats = repeats.unstack(fill_value=False)
+        errors = statistics.paired(self.runs, self.runs["error"].mask(self.runs["hit"], 0.0))
+        # A solver that ignores the seed need not have run with each of its rivals' seeds.
+        ignores_seed = self.repeats.reindex(errors.index.get_level_values("case"))[errors.columns].to_numpy(dtype=bool)
+        self.errors = errors.mask(ignores_seed, errors.groupby(level="case").transform("first"))
         self.times = statistics.expected_times(self.runs)
-        self.tests = statistics.pairwise_tests(self.errors)
+        self.tests = statistics.pairwise_tests(self.errors, self.repeats)
         common = self.errors.dropna() if len(self.errors.dropna()) else self.errors
         self.leader = min(self.errors.columns, key=lambda solver: (common[solver].mean(), self.times[solver].mean()))
         self.rivals = [solver for solver in self.errors.columns if solver != self.leader]
 
+    @cached_property
+    def friedman(self) -> tuple[Any, float]:
+        """Each solver's mean rank, and the p-value of there being no difference. It needs three solvers."""
+        if len(self.rivals) < 2:
+            return None, math.nan
+        return statistics.friedman(statistics.counted_once(self.errors, self.repeats))
+
+    def _differ(self, rival: str) -> bool:
+        return bool((self.errors[rival] - self.errors[self.leader]).abs().max() > 0)
+
     def verdict(self) -> str:
         """Empty if there is only one solver."""
         beaten = [rival for rival in self.rivals if _wins(self.tests[self.leader, rival])]
-        level = [rival for rival in self.rivals if rival not in beaten]
-        parts = [f"{self.leader} is more accurate than {_named(beaten)}."] if beaten else []
+        ahead = [rival for rival in self.rivals if _wins(self.tests[rival, self.leader])]
+        level = [rival for rival in self.rivals if rival not in beaten + ahead]
+        parts = [f"{self.leader} is more accurate than {named(beaten)}."] if beaten else []
+        if ahead:
+            parts.append(
+                f"{self.leader} has the lowest mean error, but run for run it tends to lose to {named(ahead)}."
+            )
         if not level:
             return " ".join(parts)
-        parts.append(f"The data cannot tell {self.leader} from {_named(level)} in accuracy.")
+        if not (beaten or ahead) and self.friedman[1] < statistics.LEVEL:
+            differ = f"The solvers differ in accuracy, but no test of one pair singles out {self.leader}"
+            parts.append(f"{differ}, which has the lowest mean error.")
+        else:
+            parts.append(f"The data cannot tell {self.leader} from {named(level)} in accuracy.")
+        if any((self.repeats[self.leader] & self.repeats[rival]).any() and self._differ(rival) for rival in level):
+            parts.append("Where seeds only repeat a run they count once, so add instances rather than seeds.")
         # Among solvers that always arrive, the time to arrive is a fair second measure.
         sure = [solver for solver in [self.leader, *level] if self.runs["hit"][self.runs["solver"] == solver].all()]
         if self.leader in sure and len(sure) > 1:
             runs = self.runs[self.runs["solver"].isin(sure)]
             tests = statistics.pairwise_tests(statistics.paired(runs, statistics.time_spent(runs)))
             if slower := [rival for rival in sure if rival != self.leader and _wins(tests[self.leader, rival])]:
-                parts.append(f"It reaches the reference sooner than {_named(slower)}.")
+                parts.append(f"{self.leader} reaches the reference sooner than {named(slower)}.")
         return " ".join(parts)
 
     def table(self) -> Iterator[Block]:
-        ranks, p_value = statistics.friedman(self.errors) if len(self.rivals) > 1 else (None, math.nan)
+        ranks, p_value = self.friedman
         horizons = self.runs.groupby("case")["seconds"].transform("max")
         integrals = [
-            statistics.primal_integral(self.results.stored[key].trace, reference, horizon)
-            for key, reference, horizon in zip(self.runs["key"], self.runs["reference"], horizons, strict=True)
+            statistics.primal_integral([] if run.failed else self.results.stored[run.key].trace, run.reference, horizon)
+            for run, horizon in zip(self.runs.itertuples(), horizons, strict=True)
         ]
         rows = []
         for solver, runs in self.runs.assign(integral=integrals).groupby("solver", sort=False):
-            errors, hits = statistics.mean_interval(percent_errors(runs)), int(runs["hit"].sum())
+            samples = runs.drop_duplicates("case") if self.results.repeats[runs.index].all() else runs
+            errors, hits = statistics.mean_interval(percent_errors(samples)), int(samples["hit"].sum())
             row = {
                 "Solver": solver,
                 "Mean error": "-" if math.isnan(errors[0]) else " to ".join(map(percent, errors)),
-                "Hit rate": " to ".join(map(share, statistics.rate_interval(hits, len(runs)))),
+                "Hit rate": " to ".join(map(share, statistics.rate_interval(hits, len(samples)))),
                 "Time to reference": _expected(self.times[solver].dropna()),
                 "Primal integral": seconds(runs["integral"].mean()),
             }
@@ -122,10 +150,6 @@ def _crossing(exact: Any, leader_times: Any, leader: str) -> str:
 
 def _wins(test: tuple[float, bool]) -> bool:
     return test[0] < statistics.LEVEL and test[1]
-
-
-def _named(solvers: list[str]) -> str:
-    return series(solvers if len(solvers) <= 5 else [*solvers[:3], f"{len(solvers) - 3} others"])
 
 
 def _expected(times: Any) -> str:

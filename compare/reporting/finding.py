@@ -3,8 +3,11 @@
 from collections import Counter
 from typing import Any
 
+from ...models.milp.answer import HANDED_OVER
+from ..records import PROVEN
 from ..results import Results, percent_errors
-from .wording import count, percent, seconds, series
+from .fairness import overruns, unequal_budgets
+from .wording import count, named, percent, seconds, series
 
 _MOST_NAMED = 3
 
@@ -27,7 +30,12 @@ def finding(results: Results) -> str:
         verbs = ["reached it in", *["in"] * (_MOST_NAMED - 1)]
         clauses = [f"{name} {verb} {_hits(own)}" for (name, own), verb in zip(others, verbs, strict=False)]
         sentences.append(f"On the same instances, {series(clauses)}.")
-    return " ".join([*sentences, _references(results)])
+        if unequal_budgets(results, runs):
+            sentences.append("Their budgets were unequal.")
+    sentences += overruns(results)
+    if len(results.claimed) < len(results.cases):
+        sentences += [_references(results), *_second_proofs(results)]
+    return " ".join([*sentences, *_claims(results)])
 
 
 def _comparable(runs: Any) -> Any:
@@ -73,3 +81,40 @@ def _references(results: Results) -> str:
     }
     parts = [f"{amount} {'is' if amount == 1 else 'are'} {phrases[kind]}" for kind, amount in kinds.most_common()]
     return f"Of the references, {series(parts)}."
+
+
+def _second_proofs(results: Results) -> list[str]:
+    """Where `milp` has proved an optimum again. Had the two proofs differed, that would be a contradiction."""
+    proved: dict[str, set[int]] = {}
+    for index, solver, _, key in results.manifest.planned:
+        run, case = results.stored.get(key), results.cases[index]
+        is_ours = not case.proof_by_user and solver not in case.users_solvers
+        if run and is_ours and run.status == "optimal" and "backend" in run.settings:
+            backend = "CBC" if run.settings["backend"] == "cbc" and HANDED_OVER not in run.note else "HiGHS"
+            if results.references[index].kind == "proven":
+                proved.setdefault(backend, set()).add(index)
+    return [
+        f"On {count(len(cases), 'instance')} two independent proofs agree: exact's, and that of the MILP on {backend}."
+        for backend, cases in proved.items()
+    ]
+
+
+def _claims(results: Results) -> list[str]:
+    """Whose word an optimum is, where it is not truegap's."""
+    runs = results.runs[results.runs["status"].isin(PROVEN)]
+    solvers = [
+        solver
+        for case, solver in zip(runs["case"], runs["solver"], strict=True)
+        if solver in results.cases[case].users_solvers
+    ]
+    sentences = []
+    if results.claimed:
+        sentences.append(
+            f"On {count(len(results.claimed), 'instance')}, proven is the claim of the problem's own exact solver: "
+            "truegap checked its solutions, but not its proofs."
+        )
+    if solvers:
+        sentences.append(
+            f"The status optimal or infeasible of {named(list(dict.fromkeys(solvers)))} is the solver's own claim."
+        )
+    return sentences

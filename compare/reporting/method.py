@@ -1,15 +1,17 @@
 """The method section: what a reader needs to repeat the runs."""
 
-from typing import Any
-
+from ..records import PROVEN
 from ..results import Results
 from .blocks import Block, Bullets, Code, Heading, Table
-from .wording import series
+from .fairness import describe_budget
+
+LOG_FILE = "logs.txt"
 
 
 def method(results: Results) -> list[Block]:
     sources = sorted({case.published["source"] for case in results.cases if case.published})
     machines = sorted({run.machine for run in results.stored.values()})
+    has_logs = any(run.log for run in results.stored.values())
     notes = [
         "Error is the shortfall from the reference over its absolute value; at a reference of 0 it is the difference. "
         "Every objective comes from the problem's own scorer. The hit rate is the share of all runs, failed ones "
@@ -17,11 +19,12 @@ def method(results: Results) -> list[Block]:
         "Time is the mean of a run on one thread, with the solver's preprocessing but without reading or compiling.",
         "Statistics gives 95% intervals. Time to reference is the time that all runs spent, failed ones included, over "
         "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "
-        "correction; a difference counts if p is below 0.05.",
+        "correction; a difference counts if p is below 0.05. Seeds that only repeat a run count once.",
         *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
         *_unfinished_proofs(results),
         *(f"Run on {machine}." for machine in machines),
-        "Every run is listed in runs.csv.",
+        "Every run is listed in runs.csv."
+        + (f" CBC's logs and the last output of failed runs are in {LOG_FILE}." * has_logs),
     ]
     return [Heading("Method"), Code(results.manifest.command), _budgets(results), Bullets(notes)]
 
@@ -29,7 +32,7 @@ def method(results: Results) -> list[Block]:
 def _unfinished_proofs(results: Results) -> list[str]:
     causes: dict[str, list[str]] = {}
     for case in results.cases:
-        if (proof := results.proof(case)) and proof.status not in ("optimal", "infeasible"):
+        if (proof := results.proof(case)) and proof.status not in PROVEN:
             causes.setdefault(proof.note or proof.stop_reason.replace("_", " "), []).append(case.label)
     return [f"exact did not prove {', '.join(labels)}: {cause}." for cause, labels in causes.items()]
 
@@ -40,7 +43,7 @@ def _budgets(results: Results) -> Table:
         run = results.stored[runs["key"].iloc[0]]
         settings = ", ".join(f"{name}={value}" for name, value in run.settings.items() if value is not None)
         seeds = f"{runs['seed'].min()} to {runs['seed'].max()}" if len(runs) > 1 else str(run.seed)
-        described = groups.setdefault((runs["solver"].iloc[0], seeds, _budget(run.limits), settings or "-"), [])
+        described = groups.setdefault((runs["solver"].iloc[0], seeds, describe_budget(run.limits), settings or "-"), [])
         described.append(runs["group"].iloc[0])
     rows = [
         dict(zip(("Solver", "Seeds", "Budget", "Settings"), row, strict=True))
@@ -48,9 +51,3 @@ def _budgets(results: Results) -> Table:
         for row, names in groups.items()
     ]
     return Table.of("budgets", rows)
-
-
-def _budget(limits: dict[str, Any]) -> str:
-    parts = [f"{limits['time_limit']:g} s"] if "time_limit" in limits else []
-    parts += [f"{limits['iterations']:,} iterations"] if "iterations" in limits else []
-    return (series(parts) if parts else "its own default") + (", stopping at the reference" * ("target" in limits))

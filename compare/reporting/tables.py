@@ -23,6 +23,7 @@ def overview(results: Results) -> Table:
             "Hit rate": share(float(runs["hit"].to_numpy().mean())),
             "Time": seconds(float(runs["seconds"].to_numpy().mean())),
         }
+        row |= {"Over the time limit": runs["overran"].sum()} if results.runs["overran"].to_numpy().any() else {}
         rows.append(row | ({"Failed": runs["failed"].sum()} if results.runs["failed"].to_numpy().any() else {}))
     return Table.of("overview", rows)
 

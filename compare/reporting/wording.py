@@ -32,6 +32,11 @@ def seconds(value: float | None) -> str:
     return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:.3g} s" if value < 999 else f"{value:,.0f} s"
 
 
+def own_claim(solver: str, status: str) -> str:
+    checked = "checked its solution, but not" if status == "optimal" else "has not checked"
+    return f"{status} is the solver's own claim: {solver} says so, and truegap {checked} its proof"
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
@@ -39,3 +44,8 @@ def count(amount: int, noun: str) -> str:
 def series(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def named(names: list[str]) -> str:
+    """A series that is cut short if it is long."""
+    return series(names if len(names) <= 5 else [*names[:3], f"{len(names) - 3} others"])

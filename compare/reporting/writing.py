@@ -1,5 +1,6 @@
 """Put a report together, and write its files."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,9 +14,10 @@ from . import plots, tables
 from .blocks import Block, Bullets, Heading, Paragraph, Picture, Table, from_json
 from .comparison import Comparison
 from .exports import to_csv, to_html, to_latex
+from .fairness import unequal_budgets
 from .finding import finding
 from .markdown import FIGURE_FOLDER, to_markdown
-from .method import method
+from .method import LOG_FILE, method
 from .wording import count
 
 _TABLE_FOLDER = "tables"
@@ -33,7 +35,7 @@ def compose(results: Results) -> Iterator[Block]:
         return
     comparisons = [Comparison(results, group) for group in results.runs["group"].unique()]
     several = len(results.groups) > 1
-    verdicts = [f"{one.group}: {one.verdict()}" if several else one.verdict() for one in comparisons if one.rivals]
+    verdicts = [f"{one.group}: {text}" if several else text for one in comparisons if (text := _verdict(results, one))]
     if not several:
         yield tables.overview(results)
     if verdicts:
@@ -48,6 +50,10 @@ def compose(results: Results) -> Iterator[Block]:
     if results.runs["failed"].to_numpy().any():
         yield from (Heading("Failed runs"), tables.failures(results))
     yield from method(results)
+
+
+def _verdict(results: Results, comparison: Comparison) -> str:
+    return " ".join([comparison.verdict(), *unequal_budgets(results, comparison.runs)]) if comparison.rivals else ""
 
 
 def _group(results: Results, comparison: Comparison, titled: bool) -> Iterator[Block]:
@@ -65,7 +71,16 @@ def _group(results: Results, comparison: Comparison, titled: bool) -> Iterator[B
 def write_report(results: Results, folder: Path) -> Path:
     table = runs_table(results)
     rows = table.astype(object).where(table.notna(), "").itertuples(index=False)
-    return write_document(compose(results), folder, {"runs.csv": to_csv([table.columns, *rows])})
+    files = {"runs.csv": to_csv([table.columns, *rows])} | ({LOG_FILE: logs} if (logs := _logs(results)) else {})
+    return write_document(compose(results), folder, files)
+
+
+def _logs(results: Results) -> str:
+    cases, planned = results.cases, results.manifest.planned
+    titles = {case.proof_key: f"exact on {case.label}, for the reference" for case in cases}
+    titles |= {key: f"{solver} on {cases[index].label}, seed {seed}" for index, solver, seed, key in planned}
+    logged = ((title, results.stored.get(key or "")) for key, title in titles.items())
+    return "".join(f"===== {title}: {run.status}\n{run.log.rstrip()}\n\n" for title, run in logged if run and run.log)
 
 
 def write_document(blocks: Iterable[Block], folder: Path, further_files: dict[str, str] | None = None) -> Path:
@@ -79,11 +94,11 @@ def write_document(blocks: Iterable[Block], folder: Path, further_files: dict[st
             files[f"{_TABLE_FOLDER}/{block.name}.csv"] = to_csv([block.header, *block.rows])
             files[f"{_TABLE_FOLDER}/{block.name}.tex"] = to_latex(block)
     files |= {"report.html": to_html(document), "report.md": to_markdown(document)}
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    for pattern in (f"{FIGURE_FOLDER}/*.png", f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex"):
-        for stale in set(folder.glob(pattern)) - {folder / name for name in files}:
-            stale.unlink(missing_ok=True)
+    written = {folder / name for name in files} | {write_atomically(folder / name, files[name]) for name in files}
+    for pattern in (f"{FIGURE_FOLDER}/*.png", f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex", LOG_FILE):
+        for stale in set(folder.glob(pattern)) - written:
+            with contextlib.suppress(OSError):  # A spreadsheet may hold it open.
+                stale.unlink()
     return folder / "report.md"
 
 

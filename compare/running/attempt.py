@@ -1,5 +1,6 @@
 """Call a solver, and judge what it returns."""
 
+import contextlib
 import math
 import random
 import traceback
@@ -12,9 +13,10 @@ import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.outcome import Sense, shortfall
-from ..records import Limits, Run, Status
+from ..records import SOLVED, Limits, Run, Status
 from .machine import describe_machine
 from .program import ProgramFailed
+from .progress import Progress
 from .solver import Solver
 
 _CLAIM_TOLERANCE = 1e-6
@@ -41,37 +43,65 @@ class Attempt:
     trace: list[tuple[float, int, float]] = field(default_factory=list)
     stop_reason: str = "finished"
     failure: Status | None = None
+    returned: bool = True
+    """False if the outcome is only what the solver reported on its way."""
+    log: str = ""
 
 
-def failed(status: Status, cause: str, seconds: float) -> Attempt:
-    return Attempt(outcome=Outcome(note=cause), seconds=seconds, stop_reason=status, failure=status)
+def unfinished(progress: Progress, seconds: float, failure: Status | None, cause: str = "", log: str = "") -> Attempt:
+    """What is left of a run that failed, or that did not return after Ctrl-C."""
+    return Attempt(
+        outcome=Outcome(plain(progress.solution), progress.bound, note=cause),
+        seconds=seconds,
+        iterations=progress.trace[-1][1] if progress.trace else 0,
+        trace=_thinned(progress.trace),
+        stop_reason=failure or "interrupted",
+        failure=failure,
+        returned=False,
+        log=log,
+    )
 
 
-def attempt(function: Callable[..., Any], instance: Any, task: Task) -> Attempt:
+def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: Progress | None = None) -> Attempt:
     """Run `function` in this process."""
     if not task.solver.built_in:
         # Many hand-written GAs draw from the global generators instead of `rng`.
         random.seed(task.seed)
         np.random.seed(task.seed % 2**32)
-    rng = np.random.default_rng(task.seed)
+    rng, progress = np.random.default_rng(task.seed), progress or Progress()
     budget = Budget(task.limits.time_limit, task.limits.iterations, task.limits.target, task.sense)
+    progress.follow(budget)
     try:
         answer = function(instance, rng, budget)
         seconds = budget.elapsed
         outcome = answer if isinstance(answer, Outcome) else Outcome(answer)
         bound = None if outcome.bound is None or not math.isfinite(outcome.bound) else float(outcome.bound)
-        outcome = Outcome(_plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
+        outcome = Outcome(plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
     except InputError as error:
-        return failed("refused", str(error), budget.elapsed)
+        return unfinished(Progress(), budget.elapsed, "refused", str(error))
+    except MemoryError:
+        return unfinished(progress, budget.elapsed, "crashed", "out of memory; use a smaller instance")
     except ProgramFailed as error:
-        return failed("crashed", str(error), budget.elapsed)
+        return unfinished(progress, budget.elapsed, "crashed", str(error))
     except (Exception, SystemExit) as error:
-        return failed("crashed", explain_exception(error), budget.elapsed)
-    stop_reason = "proven" if outcome.proven else str(budget.stop_reason or "finished")
-    trace = budget.trace[:: 1 + len(budget.trace) // _LONGEST_TRACE][:-1] + budget.trace[-1:]
+        return unfinished(progress, budget.elapsed, "crashed", explain_exception(error), traceback_of(error))
+    stop_reason = "proven" if outcome.proven else "interrupted" if budget.interrupted else budget.stop_reason
     return Attempt(
-        outcome=outcome, seconds=seconds, iterations=int(budget.steps_taken), trace=trace, stop_reason=stop_reason
+        outcome=outcome,
+        seconds=seconds,
+        iterations=int(budget.steps_taken),
+        trace=_thinned(budget.trace),
+        stop_reason=str(stop_reason or "finished"),
     )
+
+
+def _thinned(trace: list[tuple[float, int, float]]) -> list[tuple[float, int, float]]:
+    return trace[:: 1 + len(trace) // _LONGEST_TRACE][:-1] + trace[-1:]
+
+
+def traceback_of(error: BaseException) -> str:
+    """Without the frame that caught it, which is the harness's."""
+    return "".join(traceback.format_exception(type(error), error, error.__traceback__ and error.__traceback__.tb_next))
 
 
 def explain_exception(error: BaseException) -> str:
@@ -79,14 +109,14 @@ def explain_exception(error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error)[:500]} ({Path(place.filename).name}, line {place.lineno})"
 
 
-def _plain(solution: Any) -> Any:
+def plain(solution: Any) -> Any:
     """Lists and numbers only, so that a solution can be sent and stored. The scorer will refuse the rest."""
     if hasattr(solution, "tolist"):
         solution = solution.tolist()
     if isinstance(solution, set | frozenset):
         solution = sorted(solution)
     if isinstance(solution, list | tuple | range):
-        return [item if type(item) is int else _plain(item) for item in solution]
+        return [item if type(item) is int else plain(item) for item in solution]
     if isinstance(solution, float) and solution.is_integer():
         return int(solution)
     return solution if solution is None or type(solution) in (int, float, bool, str) else repr(solution)[:200]
@@ -95,8 +125,8 @@ def _plain(solution: Any) -> Any:
 def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Run:
     """Score the attempt on an instance that the solver has not touched. A claim that the score belies is invalid."""
     outcome = made.outcome
-    status: Status = made.failure or ("infeasible" if outcome.proven else "no_solution")
-    objective, bound, note, trace = None, outcome.bound, outcome.note, []
+    status: Status = "infeasible" if outcome.proven else "no_solution"
+    objective, bound, note, trace = None, outcome.bound, outcome.note, [] if made.returned else made.trace
     if outcome.solution is not None:
         try:
             objective = _score(problem, instance, outcome.solution)
@@ -104,9 +134,13 @@ def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Ru
             status = "optimal" if outcome.proven else "feasible"
             trace = _checked_trace(made, objective, problem.sense)
         except InvalidSolution as error:
-            status, objective, bound, note = "invalid", None, None, str(error)
+            objective, bound = None, None
+            status, note = ("invalid", str(error)) if made.returned else (status, note)
+    if not made.returned and trace:
+        checked = "its best checked solution scores" if objective is not None else "the best that it had reported was"
+        note = "; ".join(filter(None, [note, f"{checked} {trace[-1][2]:.12g}"]))
     return Run(
-        status=status,
+        status=made.failure or status,
         stop_reason=made.stop_reason,
         seed=task.seed,
         seconds=made.seconds,
@@ -119,11 +153,21 @@ def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Ru
         limits={name: value for name, value in vars(task.limits).items() if value is not None},
         note=note,
         machine=describe_machine(),
+        log=made.log if made.failure or status not in SOLVED or task.solver.built_in else "",
     )
 
 
+def still_scores(problem: Problem[Any], instance: Any, run: Run) -> bool:
+    """Whether a stored run claims no proof, and its solution has on this instance the objective that it had."""
+    with contextlib.suppress(InvalidSolution):
+        return (
+            run.status == "feasible" and run.bound is None and _score(problem, instance, run.solution) == run.objective
+        )
+    return False
+
+
 def _plain_settings(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value if isinstance(value, float) else _plain(value) for name, value in settings.items()}
+    return {name: value if isinstance(value, float) else plain(value) for name, value in settings.items()}
 
 
 def _score(problem: Problem[Any], instance: Any, solution: Any) -> float:

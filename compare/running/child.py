@@ -3,6 +3,8 @@
 import contextlib
 import dataclasses
 import faulthandler
+import io
+import logging
 import os
 import pickle
 import queue
@@ -13,6 +15,10 @@ from typing import Any, BinaryIO, NoReturn
 
 from .processes import end_tree
 
+INTERRUPT = "interrupt"
+"""Asks the solver to return what it has. The parent sends no further run after it."""
+_interrupted = threading.Event()
+
 
 def main() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -20,6 +26,13 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     faulthandler.enable()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A solver's last words must not be left in a buffer.
+            stream.reconfigure(line_buffering=True, encoding="utf-8", errors="backslashreplace")
+    log = logging.StreamHandler()
+    log.terminator = ""
+    logging.getLogger("truegap").addHandler(log)
+    logging.getLogger("truegap").setLevel(logging.INFO)
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox, sys.argv[1]), daemon=True).start()
     sys.path[:] = inbox.get()
@@ -30,7 +43,11 @@ def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[Any]", folder: str) ->
     """The pipe closes when the parent dies, however it dies. We then go too, with all that we started."""
     try:
         while True:
-            inbox.put(pickle.load(requests))
+            request = pickle.load(requests)
+            if request == INTERRUPT:
+                _interrupted.set()
+            else:
+                inbox.put(request)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         end_tree(os.getpid())
@@ -38,42 +55,69 @@ def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[Any]", folder: str) ->
 
 
 def _serve(inbox: "queue.SimpleQueue[Any]", replies: BinaryIO) -> NoReturn:
-    from ...models import InputError, clock
-    from .attempt import attempt, explain_exception, failed
-    from .program import staged
+    import cloudpickle
+    import numpy as np
 
-    lock, packed_instance, functions = threading.Lock(), b"", {}
+    from ...models import InputError, clock
+    from ...models.budget import News
+    from .attempt import attempt, explain_exception, plain, traceback_of, unfinished
+    from .program import staged
+    from .progress import Progress
+
+    lock, packed_instance, functions, own_id = threading.Lock(), b"", {}, os.getpid()
 
     def send(kind: str, content: Any = None) -> None:
         with lock:
             replies.write(pickle.dumps((kind, content)))
             replies.flush()
 
+    class Relayed(Progress):
+        def hear(self, news: News) -> None:
+            # A solver may go on changing what it reported, and may report from a process that it has forked.
+            is_array = isinstance(news.solution, np.ndarray) and news.solution.dtype.kind in "iu"
+            news = news._replace(solution=news.solution.copy() if is_array else plain(news.solution))
+            super().hear(news)
+            if os.getpid() == own_id:
+                send("news", news)
+
+    def pass_on_interruption() -> None:
+        _interrupted.wait()
+        progress.interrupt()
+
     def ready(task: Any, instance: Any) -> Any:
         solver = task.solver
         if isinstance(solver.source, list):
             values = solver.settings | {"seed": task.seed} | vars(task.limits)
             return staged(solver.source, solver.folder, instance, values)
-        identity = solver.code_digest, repr(solver.settings)
+        identity = solver.code_digest, cloudpickle.dumps(solver.settings)
         functions[identity] = functions.get(identity) or solver.prepare()
         return contextlib.nullcontext(functions[identity])
 
     clock.on_pause(lambda paused: send("paused" if paused else "resumed"))
     clock.on_first_compilation(lambda: send("compiling"))
+    progress = Relayed()
+    threading.Thread(target=pass_on_interruption, daemon=True).start()
     while True:
         packed_task, new_instance = inbox.get()
+        progress = Relayed()
+        if _interrupted.is_set():
+            progress.interrupt()
         packed_instance = new_instance or packed_instance
         try:
             # A fresh copy of the instance for every run: nothing that a solver does to it reaches the next.
             task, instance = pickle.loads(packed_task), pickle.loads(packed_instance)
             with ready(task, instance) as function:
                 send("started")
-                made = attempt(function, instance, task)
+                made = attempt(function, instance, task, progress)
+            with contextlib.suppress(Exception):  # A solver may have closed or replaced it.
+                sys.stdout.flush()
             send("done", made)
         except InputError as error:
             send("unusable", str(error))
         except (Exception, SystemExit) as error:
-            made = failed("crashed", f"while loading: {explain_exception(error)}", 0.0)
+            made = unfinished(
+                Progress(), 0.0, "crashed", f"while loading: {explain_exception(error)}", traceback_of(error)
+            )
             send("done", dataclasses.replace(made, stop_reason="not_loaded"))
 
 

@@ -1,11 +1,13 @@
 """Spread jobs over a Dask cluster. Each Dask thread tends a worker process, just as a local pool's threads do."""
 
+import contextlib
 import pickle
 import secrets
 import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -16,10 +18,11 @@ from ...models import InputError
 from ..records import Run
 from .attempt import Task, judge
 from .pool import Job
-from .solver import reference_digest
+from .solver import Solver, reference_digest
 from .worker import Worker
 
 _CONNECT_SECONDS, _WAIT_FOR_WORKERS_SECONDS = 15, 120
+_KEPT = "`bench` has stored the runs that finished, and does the rest when it is run again"
 
 
 class ClusterPool:
@@ -32,34 +35,53 @@ class ClusterPool:
             self._client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: {error}; check that `dask scheduler` runs there") from None
-        self._session = secrets.token_hex(8)
+        self._address, self._session = address, secrets.token_hex(8)
+        self._rooted: dict[int, Solver] = {}
         self._shipped: dict[int, tuple[Any, Any]] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._client:
-            self._client.cancel([future for _, future in self._shipped.values()])
-            self._client.run(_end_session, self._session, on_error="ignore")
+        if self._client.status == "running":
+            with contextlib.suppress(OSError, CancelledError):
+                self._client.cancel([future for _, future in self._shipped.values()])
+                self._client.run(_end_session, self._session, on_error="ignore")
+        with contextlib.suppress(OSError):
+            self._client.close(timeout=5)
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
         """Yield each job's key and run as it finishes. Dask repeats the jobs of a worker that dies."""
         import distributed
+        from distributed.comm import CommClosedError
 
+        if not jobs:
+            return
         try:
-            self._client.wait_for_workers(1 if jobs else 0, timeout=_WAIT_FOR_WORKERS_SECONDS)
+            self._wait_for_a_worker()
+            keys = {self._submit(job): job.key for job in jobs}
+            for future in distributed.as_completed(list(keys), loop=self._client.loop):
+                finished: Any = future
+                yield keys[finished], finished.result()
+        except distributed.KilledWorker:
+            raise InputError(f"worker after worker died on one run; see their logs. {_KEPT}") from None
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+                raise
+            raise InputError(f"--scheduler {self._address}: the connection was lost. {_KEPT}") from None
+
+    def _wait_for_a_worker(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
         except TimeoutError:
             raise InputError("the scheduler has no workers; start one with `dask worker ADDRESS`") from None
-        keys = {self._submit(job): job.key for job in jobs}
-        for future in distributed.as_completed(list(keys), loop=self._client.loop):
-            finished: Any = future
-            yield keys[finished], finished.result()
 
     def _submit(self, job: Job) -> Any:
+        solver = job.task.solver
+        rooted = self._rooted[id(solver)] = self._rooted.get(id(solver)) or solver.rooted()
         case = self._ship(job.instance, lambda: (job.problem, job.instance))
-        files = self._ship(job.task.solver, job.task.solver.own_files)
-        task = cloudpickle.dumps(job.task)
+        files = self._ship(solver, rooted.own_files)
+        task = cloudpickle.dumps(replace(job.task, solver=rooted))
         return self._client.submit(_run_job, self._session, case, files, task, key=f"run-{self._session}{job.key}")
 
     def _ship(self, owner: Any, content: Any) -> Any:

@@ -10,6 +10,7 @@ from typing import Any, Self
 from ...models import Problem
 from ..records import Run
 from .attempt import Task, judge
+from .processes import wait_for
 from .worker import Worker
 
 
@@ -19,6 +20,8 @@ class Job:
     problem: Problem[Any]
     instance: Any
     task: Task
+    former_key: str | None = None
+    """Where a store of format 1 would hold this run."""
 
 
 class LocalPool:
@@ -56,7 +59,7 @@ class LocalPool:
             threading.Thread(target=tend, args=(worker,), daemon=True).start()
         try:
             for _ in jobs:
-                result = finished.get()
+                result = wait_for(finished)
                 if isinstance(result, BaseException):
                     raise result
                 yield result

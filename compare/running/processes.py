@@ -2,9 +2,13 @@
 
 import contextlib
 import os
+import queue
 import signal
+from typing import TypeVar
 
 import psutil
+
+Item = TypeVar("Item")
 
 
 def end_tree(leader: int, alive: bool = True) -> None:
@@ -21,6 +25,13 @@ def end_tree(leader: int, alive: bool = True) -> None:
             os.killpg(leader, signal.SIGKILL)
         elif alive:
             os.kill(leader, signal.SIGTERM)
+
+
+def wait_for(results: "queue.SimpleQueue[Item]") -> Item:
+    """The next result. On Windows, Ctrl-C cannot end a wait that has no time limit."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return results.get(timeout=0.2)
 
 
 def describe_exit(code: int | None) -> str:

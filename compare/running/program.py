@@ -3,18 +3,23 @@
 import contextlib
 import dataclasses
 import json
+import os
 import re
+import signal
 import subprocess
+import sys
 import tempfile
 import threading
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from ...models import Budget
+from ...models.budget import News
 from .processes import describe_exit
 
 _KEPT_LINES, _LONGEST_LINE = 100_000, 2**24
@@ -44,36 +49,59 @@ def staged(command: list[str], folder: Path, instance: Any, values: dict[str, An
     with tempfile.TemporaryDirectory(prefix="truegap-") as scratch:
         file = Path(scratch, "instance.json")
         file.write_text(json.dumps(to_json(instance), default=str))
-        known = values | {"instance": file}
+        known = {"python": sys.executable} | values | {"instance": file}
         arguments = [re.sub(r"\{(\w+)\}", lambda name: str(known.get(name[1], name[0])), word) for word in command]
         if (folder / arguments[0]).is_file():
             arguments[0] = str(folder / arguments[0])
-        yield lambda instance, rng, budget: _run(arguments, folder, Path(scratch, "errors"), budget)
+        yield lambda instance, rng, budget: _run(arguments, folder, budget)
 
 
-def _run(arguments: list[str], folder: Path, errors: Path, budget: Budget) -> Any:
+def _run(arguments: list[str], folder: Path, budget: Budget) -> Any:
     lines: deque[str] = deque(maxlen=_KEPT_LINES)
+    errors: deque[str] = deque(maxlen=1)
 
-    def listen(pipe: IO[bytes]) -> None:
-        while raw := pipe.readline(_LONGEST_LINE):
-            line = raw.decode(errors="replace").strip()
-            if report := _REPORT.fullmatch(line):
-                with contextlib.suppress(ValueError):
-                    budget.report(float(report[1]))
-            elif line:
-                lines.append(line)
+    def take(line: str) -> None:
+        if report := _REPORT.fullmatch(line):
+            with contextlib.suppress(ValueError):
+                budget.report(float(report[1]))
+            return
+        lines.append(line)
+        with contextlib.suppress(ProgramFailed):
+            if budget.observer:
+                budget.observer(News(solution=parse_solution([line])))
 
-    with errors.open("wb") as error_file:
-        process = subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE, stderr=error_file)
-    listener = threading.Thread(target=listen, args=(process.stdout,), daemon=True)
-    listener.start()
+    process = subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    listeners = [
+        threading.Thread(target=_listen, args=pair, daemon=True)
+        for pair in ((process.stdout, take), (process.stderr, errors.append))
+    ]
+    for listener in listeners:
+        listener.start()
+    threading.Thread(target=_pass_on_interruption, args=(process, budget), daemon=True).start()
     code = process.wait()
-    listener.join(2)  # Something that the program left running may still hold the pipe.
+    for listener in listeners:
+        listener.join(1)  # Something that the program left running may still hold the pipe.
     budget.stop_reason = None  # Only the program knows why it stopped.
     if code != 0:
-        last = errors.read_bytes()[-300:].decode(errors="replace").strip().splitlines()[-1:]
-        raise ProgramFailed(": ".join([f"the program {describe_exit(code)}", *last]))
+        raise ProgramFailed(": ".join([f"the program {describe_exit(code)}", *(line[-300:] for line in errors)]))
     return parse_solution(list(lines))
+
+
+def _listen(pipe: IO[bytes], take: Callable[[str], None]) -> None:
+    """Hand over each line that is not empty, and copy it to the run's log."""
+    with pipe:
+        while raw := pipe.readline(_LONGEST_LINE):
+            os.write(2, raw)
+            if line := raw.decode(errors="replace").strip():
+                take(line)
+
+
+def _pass_on_interruption(process: "subprocess.Popen[bytes]", budget: Budget) -> None:
+    """A program that handles Ctrl-C may then print its best solution."""
+    while process.returncode is None and not budget.interrupted:
+        time.sleep(0.05)
+    if os.name == "posix":
+        process.send_signal(signal.SIGINT)
 
 
 def parse_solution(lines: list[str]) -> Any:

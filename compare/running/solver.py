@@ -5,6 +5,7 @@ import inspect
 import os
 import re
 import shutil
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,6 +17,7 @@ import cloudpickle
 from ...models import InputError, Problem, Settings
 from ...models.errors import unknown
 from ...models.sources import local_sources, source_digest
+from ..files import relative_path
 from ..loading import bind, load, locate
 from ..records import Limits
 
@@ -53,7 +55,24 @@ class Solver:
             file = locate(self.source, self.folder)[0]
             if ".py:" in self.source or (file.is_relative_to(self.folder) and "site-packages" not in file.parts):
                 files = local_sources(file)
-        return {os.path.relpath(path, self.folder): content for path, content in files.items()}
+        return {relative_path(path, self.folder): content for path, content in files.items()}
+
+    def rooted(self) -> "Solver":
+        """The same solver, with a file of the user's named from its own folder, wherever and on whichever drive."""
+        if isinstance(self.source, list):
+            words = [Path(word).as_posix() if os.path.isfile(self.folder / word) else word for word in self.source]  # noqa: PTH113
+            return replace(self, source=words)
+        if isinstance(self.source, str) and ".py:" in self.source:
+            file, name = locate(self.source, self.folder)
+            return replace(self, source=f"{file.name}:{name}", folder=file.parent)
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A Windows path cannot be unpickled on Linux, nor the other way round."""
+        return vars(self) | {"folder": str(self.folder)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, folder=Path(state["folder"]))
 
 
 def find_solver(problem: Problem[Any], name: Source, settings: Mapping[str, Any], folder: Path = Path()) -> Solver:
@@ -76,6 +95,7 @@ def find_solver(problem: Problem[Any], name: Source, settings: Mapping[str, Any]
 def _program(solver: Solver, command: list[str]) -> Solver:
     local = solver.folder / command[0] if command else Path()
     program = str(local) if local.is_file() else shutil.which(command[0]) if command else None
+    program = sys.executable if command[:1] == ["{python}"] else program
     if program is None or not os.access(program, os.X_OK):
         raise InputError(f"command {command}: its first word is no program that can be run; check its path and mode")
     placeholders = set(re.findall(r"\{(\w+)\}", " ".join(command)))

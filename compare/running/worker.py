@@ -5,6 +5,7 @@ import math
 import os
 import pickle
 import queue
+import re
 import shutil
 import subprocess
 import sys
@@ -12,20 +13,24 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self
 
 import cloudpickle
 
 from ...models import InputError
-from .attempt import Attempt, Task, failed
+from .attempt import Attempt, Task, unfinished
+from .child import INTERRUPT
 from .processes import describe_exit, end_tree
+from .progress import Progress
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "RAYON_NUM_THREADS"), "1"
 )
 _LOADING_SECONDS = 120
 _COMPILING_SECONDS = 900
+_LONGEST_LOG = 20_000
 
 
 class Worker:
@@ -54,7 +59,7 @@ class Worker:
         if child:
             child.end()
 
-    def attempt(self, task: Task, instance: Any) -> Attempt:
+    def attempt(self, task: Task, instance: Any, progress: Progress | None = None) -> Attempt:
         """Raises `InputError` if the solver cannot be found or its settings do not fit it."""
         with self._lock:
             if self._closed:
@@ -63,37 +68,48 @@ class Worker:
         packed_instance = None if child.instance is instance else cloudpickle.dumps(instance, protocol=5)
         child.instance = instance
         child.send((cloudpickle.dumps(task), packed_instance))
-        return self._wait(child, task.deadline or math.inf)
+        return self._wait(child, task.deadline or math.inf, progress or Progress())
 
-    def _wait(self, child: "_Child", deadline: float) -> Attempt:
+    def interrupt(self) -> None:
+        """Ask the solver to return what it has. May be called from another thread."""
+        if child := self._child:
+            # Sending must wait its turn while a large instance is still on its way.
+            threading.Thread(target=child.send, args=(INTERRUPT,), daemon=True).start()
+
+    def _wait(self, child: "_Child", deadline: float, progress: Progress) -> Attempt:
         """Follow the child's messages. Loading and compiling have limits of their own, and do not count."""
         used, started, running = 0.0, False, False
         while True:
             patience = deadline - used if running else _COMPILING_SECONDS if started else _LOADING_SECONDS
             waiting_since = time.perf_counter()
             kind, content = child.receive(patience)
+            if kind == "news":
+                progress.hear(content)
             used += time.perf_counter() - waiting_since if running else 0.0
             if kind == "done":
-                return content
+                return replace(content, log=child.new_output() + content.log)
             if kind == "unusable":
                 raise InputError(content)
-            if kind == "silent":
-                self._discard()
+            if kind == "silent" or (kind == "news" and used > deadline + 1):
                 stage = f"at its deadline of {deadline:g} s" if running else "while loading or compiling"
-                return failed("timed_out", f"the solver was ended {stage}", used)
-            if kind == "gone":
-                cause = child.last_words()
+                made = unfinished(progress, used, "timed_out", f"the solver was ended {stage}", child.new_output())
                 self._discard()
-                return failed("crashed", cause, used)
+                return made
+            if kind == "gone":
+                made = unfinished(progress, used, "crashed", *child.last_words())
+                self._discard()
+                return made
             if kind == "compiling" and self._on_compile:
                 self._on_compile()
-            started |= kind == "started"
-            running = started and kind in ("started", "resumed")
+            if kind != "news":
+                started |= kind == "started"
+                running = started and kind in ("started", "resumed")
 
 
 class _Child:
     def __init__(self) -> None:
         self.instance: Any = None
+        self._output_read, self._sending = 0, threading.Lock()
         # The child's temporary files go here, so that they are removed even if it is killed.
         self._folder = Path(tempfile.mkdtemp(prefix="truegap-"))
         with (self._folder / "output").open("wb") as output:
@@ -103,10 +119,13 @@ class _Child:
                 stdout=subprocess.PIPE,
                 stderr=output,
                 env=os.environ | _ONE_THREAD | {"TMPDIR": str(self._folder), "PYTHONHASHSEED": "0"},
+                # Ctrl-C at the terminal must reach only the parent, which decides what becomes of the run.
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+        self._listener = threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True)
+        self._listener.start()
         threading.Thread(target=self._await_exit, daemon=True).start()
         self.send(sys.path)
 
@@ -119,11 +138,12 @@ class _Child:
     def _await_exit(self) -> None:
         """A process that the child forked may keep the pipe open after the child itself has died."""
         self._process.wait()
+        self._listener.join(1)  # Its last reports may still be in the pipe.
         self._replies.put(("gone", None))
 
     def send(self, request: Any) -> None:
         assert self._process.stdin is not None
-        with contextlib.suppress(OSError, ValueError):  # If the child has died, `receive` says so.
+        with self._sending, contextlib.suppress(OSError, ValueError):  # If the child has died, `receive` says so.
             pickle.dump(request, self._process.stdin, protocol=5)
             self._process.stdin.flush()
 
@@ -133,17 +153,24 @@ class _Child:
         except queue.Empty:
             return "silent", None
 
-    def last_words(self) -> str:
+    def new_output(self) -> str:
+        """The end of what the child has printed since this was last asked."""
+        with contextlib.suppress(OSError), (self._folder / "output").open("rb") as output:
+            start = max(self._output_read, output.seek(0, os.SEEK_END) - _LONGEST_LOG)
+            output.seek(start)
+            cut, text = start > self._output_read, output.read(_LONGEST_LOG).decode(errors="replace")
+            self._output_read = output.tell()
+            return "[earlier output is left out]\n" * cut + text
+        return ""
+
+    def last_words(self) -> tuple[str, str]:
+        """How the process ended, and its last output."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
-        ending = describe_exit(self._process.returncode)
-        with contextlib.suppress(OSError), (self._folder / "output").open("rb") as output:
-            output.seek(max(0, output.seek(0, os.SEEK_END) - 20_000))
-            lines = output.read().decode(errors="replace").splitlines()
-            fatal = next((index for index, line in enumerate(lines) if line.startswith("Current thread")), None)
-            if fatal is not None and lines[fatal + 1 :]:
-                ending += f" in {lines[fatal + 1].strip()[:200]}"
-        return f"the solver's process {ending}"
+        ending, output = describe_exit(self._process.returncode), self.new_output()
+        if place := re.search(r"^Current thread.*\n\s*(.{1,200})", output, re.MULTILINE):
+            ending += f" in {place[1].strip()}"
+        return f"the solver's process {ending}", output
 
     def end(self) -> None:
         end_tree(self._process.pid, alive=self._process.returncode is None)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..reporting.blocks import Block, Heading, Paragraph, Table
-from ..reporting.wording import number, percent
+from ..reporting.wording import number, percent, seconds
 from ..results import Results, error_of
 
 # For each p, the best and the worst value of the study's runs.
@@ -24,6 +24,8 @@ def sections(results: Results, instances: list[Any]) -> list[Block]:
     for index, case in enumerate(results.cases):
         optimum = results.references[index].value
         row = {"p": case.facts["p"], "Optimal": number(optimum)}
+        by_cbc = results.summary_of(solver="milp").iloc[index]
+        row["milp on CBC"] = f"{number(by_cbc['best'])} in {seconds(by_cbc['seconds'])}"
         for figure, value in zip(("best", "worst"), _PUBLISHED[case.facts["p"]], strict=True):
             row[f"Study, {figure}"] = f"{value} ({percent(error_of(value, optimum, case))})"
         for solver, figure in (("ga", "best"), ("ga", "worst"), ("memetic", "worst")):

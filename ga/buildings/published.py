@@ -10,10 +10,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from ...models import Budget, Outcome, Settings
-from ...models.arrays import Floats, Ints, require_memory
+from ...models.arrays import Floats, Ints
 from ...models.buildings import Buildings
 from ...models.buildings.instance import infeasible
 from ...models.compiled import kernel, tight_kernel
+from ...models.memory import require_memory
 from ..draws import below
 from ..selection import above_worst, roulette
 from ..strings import random_segment

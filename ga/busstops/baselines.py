@@ -20,17 +20,15 @@ _DEFAULT_DRAWS = 10_040
 
 
 def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
-    network = network_of(instance)
-    breeder = LayoutBreeder(network, rng, budget, mutation_rate=1.0)
-    best = iterate(breeder, budget, 20 + instance.candidates // 4, default_iterations(instance))
-    return solution_of(network, best.genes)
+    breeder = LayoutBreeder(network_of(instance), rng, budget, mutation_rate=1.0)
+    return iterate(breeder, budget, 20 + instance.candidates // 4, default_iterations(instance)).solution
 
 
 def random_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
     network = network_of(instance)
     layout, by_bus = ~network.optional, np.empty(len(network.shares))
     draw = partial(_draw, network, layout, by_bus, rng)
-    return solution_of(network, sample(budget, draw, layout.copy, default=_DEFAULT_DRAWS))
+    return sample(budget, draw, partial(solution_of, network, layout), default=_DEFAULT_DRAWS)
 
 
 @tight_kernel

@@ -6,7 +6,7 @@ from pydantic import Field
 from ...models import Budget, Settings
 from ...models.arrays import Ints
 from ...models.busstops import Town
-from ...models.busstops.network import network_of, solution_of
+from ...models.busstops.network import network_of
 from ..evolution import evolve
 from .variation import LayoutBreeder
 
@@ -21,6 +21,5 @@ def default_iterations(instance: Town) -> int:
 
 
 def solve(instance: Town, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints:
-    network = network_of(instance)
-    breeder = LayoutBreeder(network, rng, budget, settings.mutation_rate)
-    return solution_of(network, evolve(breeder, rng, budget, settings.population, default_iterations(instance)).genes)
+    breeder = LayoutBreeder(network_of(instance), rng, budget, settings.mutation_rate)
+    return evolve(breeder, rng, budget, settings.population, default_iterations(instance)).solution

@@ -7,10 +7,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from ...models import Budget, Settings
-from ...models.arrays import Flags, Floats, Ints, require_memory
+from ...models.arrays import Flags, Floats, Ints
 from ...models.busstops import Town
 from ...models.busstops.network import Network, layout_cost, network_of
 from ...models.compiled import kernel, tight_kernel
+from ...models.memory import require_memory
 from ..selection import above_worst, roulette
 from ..stopping import generations
 from ..strings import flip_one_bit, two_point_crossover

@@ -1,12 +1,13 @@
 """Founders, crossover and mutation of layouts, each followed by a descent."""
 
 import math
+from functools import partial
 
 from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Flags
-from ...models.busstops.network import Network
+from ...models.busstops.network import Network, solution_of
 from ...models.compiled import tight_kernel
 from ..draws import below
 from ..evolution import Individual
@@ -42,7 +43,7 @@ class LayoutBreeder:
         while True:
             cost, settled = descend(self.network, layout, self.sweeps)
             if settled or self.budget.out_of_time():
-                return Individual(cost, layout)
+                return Individual(cost, layout, decode=partial(solution_of, self.network))
 
 
 def _is_copy(layout: Flags, *parents: Individual) -> bool:

@@ -6,16 +6,17 @@ from numpy.random import Generator
 from ...models import Budget, Outcome
 from ...models.arrays import Floats, Ints
 from ...models.parking import Parking
-from ...models.parking.exact import prove
+from ...models.parking.exact import prove, require_room
 from ..evolution import evolve
 from .memetic import MemeticSettings
 from .variation import RouteBreeder
 
 
 def solve(instance: Parking, rng: Generator, budget: Budget) -> Outcome:
+    require_room(instance)
     usual, iterations = MemeticSettings(), 3 * instance.lots
     breeder = RouteBreeder(instance, rng, usual.grafts, usual.kicks)
-    start = evolve(breeder, rng, budget.part(0.3, iterations), usual.population, iterations)
+    start = evolve(breeder, rng, budget.part(0.3, iterations, same_objective=True), usual.population, iterations)
 
     def improve(visits: Floats) -> Ints:
         likeliest = 1 + np.argsort(-visits[1:], kind="stable")[: round(visits[1:].sum())]

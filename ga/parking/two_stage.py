@@ -51,7 +51,7 @@ def _two_stage(instance: Parking, rng: Generator, budget: Budget, choose: Stage,
             stops = np.append(DEPOT, 1 + np.asarray(lots))
             tour = stops[stage(order, TSP(matrix=instance.drive[np.ix_(stops, stops)]), 1 / counts_left)]
             route = np.roll(tour, -int(tour.argmin()))
-            if budget.report(score(instance, route)):
+            if budget.report(score(instance, route), route):
                 best = route
         if budget.exhausted():
             break

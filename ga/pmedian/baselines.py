@@ -19,8 +19,7 @@ def local_search(instance: PMedian, rng: Generator, budget: Budget) -> Ints | No
     """One iteration is as many kicks as a child of `memetic` has trials."""
     usual = MemeticSettings()
     breeder = SiteBreeder(instance, rng, usual.grafts, usual.kicks)
-    best = iterate(breeder, budget, 2 + instance.p // 3, default_iterations(instance))
-    return best.genes.sites if best.feasible else None
+    return iterate(breeder, budget, 2 + instance.p // 3, default_iterations(instance)).solution
 
 
 def random_search(instance: PMedian, rng: Generator, budget: Budget) -> Ints | None:

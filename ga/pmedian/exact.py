@@ -5,16 +5,18 @@ from numpy.random import Generator
 from ...models import Budget, Outcome
 from ...models.arrays import Ints
 from ...models.pmedian import PMedian
-from ...models.pmedian.exact import prove
+from ...models.pmedian.exact import prove, require_room
 from ..evolution import evolve
 from .memetic import MemeticSettings
 from .variation import SiteBreeder
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
+    require_room(instance)
     # Briefer children than memetic's: the relaxation will point to the rest.
     breeder, iterations = SiteBreeder(instance, rng, grafts=12, kicks=6), 20 + instance.p // 2
-    best = evolve(breeder, rng, budget.part(0.3, iterations), MemeticSettings().population, iterations)
+    warm_start = budget.part(0.3, iterations, same_objective=True)
+    best = evolve(breeder, rng, warm_start, MemeticSettings().population, iterations)
 
     def improve(sites: Ints) -> Ints:
         nonlocal best

@@ -22,5 +22,4 @@ def default_iterations(instance: PMedian) -> int:
 
 def solve(instance: PMedian, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
     breeder = SiteBreeder(instance, rng, settings.grafts, settings.kicks)
-    best = evolve(breeder, rng, budget, settings.population, default_iterations(instance))
-    return best.genes.sites if best.feasible else None
+    return evolve(breeder, rng, budget, settings.population, default_iterations(instance)).solution

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.arrays import Floats, Ints, Ints32, require_memory
+from ...models.arrays import Floats, Ints, Ints32
 from ...models.compiled import kernel
+from ...models.memory import require_memory
 from ...models.pmedian.weighted import Weighted
 
 _BLOCK_ROWS = 128
@@ -32,7 +33,7 @@ def nearby(table: Weighted, p: int) -> Nearby:
     costs = table.costs
     clients, sites = costs.shape
     depth = min(sites, 6 * sites // p + 12)
-    require_memory(costs.nbytes + 16 * clients * depth, "the swap search")
+    require_memory(16 * clients * depth, "the swap search")
     narrow = clients * depth > _LONG_LISTS
     sites_of = np.empty((clients, depth), dtype=np.int16 if narrow and sites <= 2**15 else np.int32)
     for first in range(0, clients, _BLOCK_ROWS):
@@ -43,7 +44,7 @@ def nearby(table: Weighted, p: int) -> Nearby:
             within = np.flatnonzero(prices <= dearest)
             sites_of[row] = within[np.argsort(prices[within], kind="stable")[:depth]]
     ceiling = costs.max(axis=1)
-    halved = narrow and table.whole and ceiling.max() < 2**24
+    halved = narrow and table.step > 0 and ceiling.max() < 2**24
     price = np.empty(sites_of.size, dtype=np.float32 if halved else np.float64)
     start, client = _invert(costs, sites_of, price)
     return Nearby(costs, sites_of, start, client, price, ceiling)

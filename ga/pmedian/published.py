@@ -8,8 +8,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from ...models import Budget, Settings
-from ...models.arrays import Floats, Ints, frozen, require_memory
+from ...models.arrays import Floats, Ints, frozen
 from ...models.compiled import kernel, tight_kernel
+from ...models.memory import require_memory
 from ...models.pmedian import PMedian
 from ...models.pmedian.weighted import weighted
 from ..draws import two_below

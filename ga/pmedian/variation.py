@@ -44,7 +44,8 @@ class SiteBreeder:
         return self._individual(_vary(*work, sites, grafts, self.grafts + self.kicks - grafts))
 
     def _individual(self, total: float) -> Individual:
-        return Individual(total, Genes(open_sites(self.layout), self.layout.gain.copy()), total < self.penalty)
+        genes = Genes(open_sites(self.layout), self.layout.gain.copy())
+        return Individual(total, genes, feasible=total < self.penalty, decode=lambda genes: genes.sites)
 
 
 @tight_kernel

@@ -26,7 +26,7 @@ def random_search(instance: RoadWorks, rng: Generator, budget: Budget) -> list[i
     """The best of many random orders. One iteration is one order."""
     samples, best = random_orders(instance, rng), None
     for _, (ratio, order) in zip(budget.steps(default=1000), samples, strict=False):
-        if ratio > INFEASIBLE and budget.report(ratio):
+        if ratio > INFEASIBLE and budget.report(ratio, order):
             best = order
     if budget.steps_taken == 0:  # However short the budget, one order is tried.
         ratio, order = next(samples)

@@ -131,7 +131,7 @@ class OrderBreeder:
     def _individual(self, order: Ints) -> Individual:
         ratio = self.appraiser.ratio(order.tolist())
         if ratio > INFEASIBLE:
-            self.budget.report(ratio)
+            self.budget.report(ratio, order)
         return Individual(-ratio, order, ratio > INFEASIBLE)
 
     def _over(self) -> bool:

@@ -47,7 +47,7 @@ def solve(instance: RoadWorks, rng: Generator, budget: Budget, settings: Publish
         nonlocal best
         for member, order in enumerate(population.tolist()):
             ratios[member] = ratio = appraiser.ratio(order)
-            if ratio > INFEASIBLE and budget.report(ratio):
+            if ratio > INFEASIBLE and budget.report(ratio, order):
                 best = order
             if budget.stop_reason or budget.out_of_time():
                 return

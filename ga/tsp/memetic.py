@@ -7,7 +7,8 @@ from numpy.random import Generator
 from pydantic import Field
 
 from ...models import Budget, Settings
-from ...models.arrays import Ints, require_memory
+from ...models.arrays import Ints
+from ...models.memory import require_memory
 from ...models.tsp import TSP
 from .assembly import follow, links_of, new_bench
 from .descent import new_optimum

@@ -7,8 +7,9 @@ from numpy.random import Generator
 from pydantic import Field, model_validator
 
 from ...models import Budget, Settings
-from ...models.arrays import Floats, Ints, require_memory
+from ...models.arrays import Floats, Ints
 from ...models.compiled import kernel, tight_kernel
+from ...models.memory import require_memory
 from ...models.tsp import TSP
 from ..draws import below, two_below
 from ..permutations import cycle_crossover, pivot_crossover, reverse

@@ -24,7 +24,7 @@ class Record:
         length = tour_length(self.graph.costs, order)
         if length < self.length:
             self.order, self.length = order.copy(), length
-            self.budget.report(length + self.graph.offset)
+            self.budget.report(length + self.graph.offset, self.solution)
         return length
 
     @property

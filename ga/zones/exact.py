@@ -9,6 +9,5 @@ from . import memetic
 
 
 def solve(instance: Zones, rng: Generator, budget: Budget) -> Outcome:
-    return prove(
-        instance, memetic.solve(instance, rng, budget.part(0.2, instance.p), memetic.MemeticSettings()), budget
-    )
+    start = memetic.solve(instance, rng, budget.part(0.2, instance.p, same_objective=True), memetic.MemeticSettings())
+    return prove(instance, start, budget)

@@ -5,8 +5,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from ...models import Budget, Settings
-from ...models.arrays import Flags, Floats, Ints, require_memory
+from ...models.arrays import Flags, Floats, Ints
 from ...models.compiled import kernel
+from ...models.memory import require_memory
 from ...models.zones import Zones
 from ...models.zones.terms import Terms, terms_of
 from ..selection import remainder_selection

@@ -4,19 +4,20 @@ Only heights and partial choices whose regret is within an allowance are kept. I
 allowance of the bound, nothing left out could beat it; otherwise the allowance grows.
 """
 
+import contextlib
 import math
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..milp import MilpSettings
+from ..milp import HIGHS
 from ..outcome import Outcome
+from ..proofs import Incumbent
 from . import milp
-from .instance import Buildings, infeasible, score
+from .instance import Buildings
 from .pricing import Pricing, price_area
 
-_MOST_DECIMALS = 4
 _MOST_STATES, _MOST_STATES_AT_ONCE = 5 * 10**8, 2 * 10**7
 
 
@@ -26,40 +27,32 @@ class _TooLarge(Exception):
 
 def solve(instance: Buildings, rng: np.random.Generator, budget: Budget) -> Outcome:
     """By the programme where the areas are whole multiples of a unit and its table fits, else by the MILP on HiGHS."""
-    if instance.out_of_reach:
-        return infeasible(instance)
-    pricing, unit, best = price_area(instance), common_unit(instance.areas[instance.allowed]), None
-    noise = 1e-13 * (abs(pricing.bound) + 2 * abs(pricing.price * pricing.limit))
-    regrets = np.where(instance.allowed, pricing.regret, 0.0)
-    everything = float(regrets.max(axis=1).sum())
-    allowance = max(noise, 1e-3 * abs(pricing.price) * (unit or 0), 1e-12 * everything)
-    try:
-        while unit and not budget.out_of_time():
-            found = _best_within(instance, pricing, unit, allowance + noise, budget)
-            if budget.stop_reason == "time_limit":
-                break
-            best = best if found is None else found
-            gap = math.inf if best is None else pricing.bound - score(instance, best)
-            if gap <= allowance or allowance >= everything:
-                return infeasible(instance) if best is None else Outcome(best, score(instance, best), proven=True)
-            allowance = min(gap, 3 * allowance)
-    except _TooLarge:
-        pass
-    outcome = milp.solve(instance, rng, budget, MilpSettings(backend="highs"))
-    if outcome.proven:
-        return outcome
-    found = [choice for choice in (best, outcome.solution) if choice is not None]
-    bound = min(pricing.bound + noise, math.inf if outcome.bound is None else outcome.bound)
-    return Outcome(max(found, key=lambda choice: score(instance, choice), default=None), bound)
+    best, unit = milp.new_incumbent(instance, budget), instance.area_unit
+    if not best.proven:
+        pricing = price_area(instance)
+        best.raise_bound(-pricing.bound - pricing.noise)
+        with contextlib.suppress(_TooLarge):
+            if unit:
+                _widen(instance, pricing, unit, best)
+    return milp.finish(instance, best, HIGHS)
 
 
-def common_unit(areas: Floats) -> float | None:
-    """The largest decimal of which all the areas are whole multiples, if there is one."""
-    for decimals in range(_MOST_DECIMALS + 1):
-        scaled = areas * 10**decimals
-        if scaled.max() < 1e12 and np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
-            return max(1, int(np.gcd.reduce(np.rint(scaled).astype(np.int64)))) / 10**decimals
-    return None
+def _widen(instance: Buildings, pricing: Pricing, unit: float, best: Incumbent) -> None:
+    """Run the programme with a growing allowance, until nothing that it leaves out could beat the incumbent."""
+    everything = float(np.where(instance.allowed, pricing.regret, 0.0).max(axis=1).sum())
+    allowance = max(pricing.noise, 1e-3 * abs(pricing.price) * unit, 1e-12 * everything)
+    while not best.budget.out_of_time():
+        found = _best_within(instance, pricing, unit, allowance + pricing.noise, best.budget)
+        if found is None and best.budget.out_of_time():
+            return
+        within = math.inf if found is None else best.offer(found)
+        if found is not None and math.isinf(within):
+            return  # Its area meets a bound in whole units, but not as the scorer adds it up.
+        beyond = math.inf if allowance >= everything else allowance - pricing.bound
+        best.raise_bound(min(within, beyond) - pricing.noise)
+        if best.proven or within <= beyond:
+            return
+        allowance = min(3 * allowance, pricing.bound + best.cost + pricing.noise)
 
 
 def _best_within(instance: Buildings, pricing: Pricing, unit: float, allowance: float, budget: Budget) -> Ints | None:

@@ -11,6 +11,7 @@ from ..errors import InputError, InvalidSolution
 from ..outcome import Outcome
 
 _AREA_TOLERANCE = 1e-12
+_MOST_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,15 @@ class Buildings:
         """The least and the greatest total area that any choice has."""
         least = self.areas.min(axis=1, where=self.allowed, initial=np.inf)
         return math.fsum(least), math.fsum(self.areas.max(axis=1, where=self.allowed, initial=0.0))
+
+    @property
+    def area_unit(self) -> float | None:
+        """The largest decimal of which all the areas are whole multiples, if there is one."""
+        for decimals in range(_MOST_DECIMALS + 1):
+            scaled = self.areas[self.allowed] * 10**decimals
+            if scaled.max() < 1e12 and np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
+                return max(1, int(np.gcd.reduce(np.rint(scaled).astype(np.int64)))) / 10**decimals
+        return None
 
     @property
     def out_of_reach(self) -> bool:

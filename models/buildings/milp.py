@@ -1,38 +1,80 @@
 """The study's model: a multiple-choice knapsack with two bounds."""
 
+import itertools
+import math
+from functools import partial
+from typing import Any
+
 import numpy as np
 from pulp import lpSum
 
+from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..milp import MilpSettings, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, new_model, require_room, solve_model
 from ..outcome import Outcome
-from .instance import Buildings, infeasible, total_area
+from ..proofs import Incumbent, common_step
+from .instance import Buildings, infeasible, score
+from .pricing import price_area
+
+_DIGIT_BITS = 14
 
 
 def solve(instance: Buildings, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
+    return finish(instance, new_incumbent(instance, budget), settings)
+
+
+def new_incumbent(instance: Buildings, budget: Budget) -> Incumbent:
+    logs = instance.log_probabilities
+    bound = -math.inf if instance.out_of_reach else math.fsum(logs.max(axis=1))
+    return Incumbent.of_maximum(partial(score, instance), budget, step=common_step(logs), bound=bound)
+
+
+def finish(instance: Buildings, best: Incumbent, settings: MilpSettings) -> Outcome:
+    note = solve_model(partial(build, instance), best, settings)
+    return best.outcome(note, if_infeasible=infeasible(instance).note)
+
+
+def build(instance: Buildings) -> Formulation:
     """d(i,l) gives site i the height l."""
-    if instance.out_of_reach:
-        return infeasible(instance)
     require_room(4 * instance.areas.size)
-    options = [np.flatnonzero(allowed).tolist() for allowed in instance.allowed]
-    # The back ends' tolerances are absolute, so very small areas are lifted clear of them.
-    lift = max(1.0, 1 / (float(instance.areas.max()) or 1.0))
-    logs, areas = instance.log_probabilities.tolist(), (lift * instance.areas).tolist()
-    model = new_model()
+    model, logs = new_model(), instance.log_probabilities.tolist()
+    options = [np.flatnonzero(row).tolist() for row in instance.allowed & (instance.areas <= instance.limits[1])]
     d = {(i, h): model.add_variable(f"d_{i}_{h}", cat="Binary") for i, heights in enumerate(options) for h in heights}
     model += lpSum(-logs[i][h] * d[i, h] for i, h in d)
     for i, heights in enumerate(options):
         model += lpSum(d[i, h] for h in heights) == 1, f"one_height_at_{i}"
-    if instance.reach[0] < instance.min_area:
-        model += lpSum(areas[i][h] * d[i, h] for i, h in d) >= lift * instance.min_area, "enough_area"
-    if instance.reach[1] > instance.max_area:
-        model += lpSum(areas[i][h] * d[i, h] for i, h in d) <= lift * instance.max_area, "not_too_much_area"
 
-    while (solved := solve_model(model, budget, settings)).found:
-        chosen = [pair for pair, value in zip(d, solved.of(d.values()), strict=True) if value]
-        columns = [h for _, h in chosen]
-        if instance.limits[0] <= total_area(instance, columns) <= instance.limits[1]:
-            return solved.outcome(columns, negated=True)
-        # It met a bound only within the back end's tolerance.
-        model += lpSum(d[pair] for pair in chosen) <= instance.sites - 1
-    return infeasible(instance) if solved.proven else solved.outcome(None, negated=True)
+    (least, most), unit, usual = instance.limits, instance.area_unit, price_area(instance).favourite
+    if instance.reach[1] > most:
+        areas, limit = _in_units(instance.areas, most, unit, np.floor)
+        _add_limit(model, d, areas, limit, usual, "not_too_much_area")
+    if instance.reach[0] < least:
+        areas, limit = _in_units(instance.areas, least, unit, np.ceil)
+        _add_limit(model, d, -areas, -limit, usual, "enough_area")
+    return Formulation(model, list(d.values()), lambda chosen: [h for _, h in itertools.compress(d, chosen)])
+
+
+def _in_units(areas: Floats, limit: float, unit: float | None, rounded: np.ufunc) -> tuple[Ints, int]:
+    """The areas and their limit as whole numbers. Without a common unit, `rounded` must err on the generous side."""
+    if unit is None:
+        unit = 2.0 ** (math.ceil(math.log2(min(limit, areas.max()) or 1.0)) - 3 * _DIGIT_BITS)
+        return rounded(np.minimum(areas, limit) / unit).astype(np.int64), int(rounded(limit / unit))
+    whole_limit = int(rounded(limit / unit))
+    return np.minimum(np.rint(areas / unit), whole_limit).astype(np.int64), whole_limit
+
+
+def _add_limit(model: Any, d: dict[tuple[int, int], Any], amounts: Ints, limit: int, usual: Ints, name: str) -> None:
+    """sum amounts * d <= limit, in one row if the amounts are small, and else digit by digit as in long addition.
+
+    Both back ends cut off true solutions of a row whose coefficients differ by less than their tolerances.
+    Amounts count from those of each site's `usual` height, which keeps the carries small.
+    """
+    origin = amounts[np.arange(len(amounts)), usual].tolist()
+    values, limit = {(i, h): int(amounts[i, h]) - origin[i] for i, h in d}, limit - sum(origin)
+    carried = 0
+    for bits in range(max(map(abs, values.values())).bit_length() - _DIGIT_BITS, 0, -_DIGIT_BITS):
+        base = 2 ** min(bits, _DIGIT_BITS)
+        carry = model.add_variable(f"{name}_carry_{bits}", 0, len(amounts) + 1, cat="Integer")
+        model += lpSum(values[pair] % base * d[pair] for pair in d) + carried <= limit % base + base * carry
+        values, limit, carried = {pair: value // base for pair, value in values.items()}, limit // base, carry
+    model += lpSum(values[pair] * d[pair] for pair in d) + carried <= limit, name

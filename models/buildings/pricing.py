@@ -19,6 +19,11 @@ class Pricing(NamedTuple):
     regret: Floats
     """What each height loses against its site's favourite at that price. Infinite if it is forbidden."""
 
+    @property
+    def noise(self) -> float:
+        """More than rounding can have changed the bound or a sum of regrets by."""
+        return 1e-13 * (abs(self.bound) + 2 * abs(self.price * self.limit))
+
 
 def price_area(instance: Buildings) -> Pricing:
     """Bisect for the price at which the favourites just meet the bound that the likeliest choice breaks."""

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import require_memory
 from ..files.tables import TableOptions, read_table
+from ..memory import require_memory
 from .instance import Buildings
 
 

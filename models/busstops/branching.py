@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..compiled import kernel, tight_kernel
-from ..outcome import cutoff
+from ..proofs import Incumbent
 from .bounds import OPTIMISM, least_spacing_beyond
-from .network import FULL_POINTS, Network, fitness, homes_cost, leg
+from .network import FULL_POINTS, Network, homes_cost, leg, solution_of
 
 _WORK_BETWEEN_CHECKS = 500_000
 
@@ -36,8 +36,8 @@ class Trail(NamedTuple):
     """Work space: each home's best possible time by bus below the node at hand."""
 
 
-def branch(network: Network, layout: Flags, budget: Budget, work: float) -> tuple[Flags, bool]:
-    """The best layout, starting from `layout`, and whether it is proven. `work` limits nodes times homes."""
+def branch(network: Network, best: Incumbent, budget: Budget, work: float) -> bool:
+    """Offer `best` every better layout. Returns whether the search was complete. `work` limits nodes times homes."""
     stops, homes = network.access.shape
     prospects = Prospects(least_spacing_beyond(network), *_best_times(network))
     levels = np.zeros(stops, dtype=np.int64)
@@ -46,14 +46,12 @@ def branch(network: Network, layout: Flags, budget: Budget, work: float) -> tupl
     )
     depth, nodes = 0, 1 + _WORK_BETWEEN_CHECKS // homes
     while depth >= 0 and work > 0 and not budget.out_of_time():
-        worth_finding = cutoff(-fitness(network, layout), whole=False)
-        depth, found = _explore(network, prospects, trail, depth, worth_finding, nodes)
+        depth, found = _explore(network, prospects, trail, depth, best.cutoff, nodes)
         if found:
-            layout = np.isin(np.arange(stops), trail.stops[: depth + 2])
-            budget.report(fitness(network, layout))
+            best.offer(solution_of(network, np.isin(np.arange(stops), trail.stops[: depth + 2])))
         else:
             work -= nodes * homes
-    return layout, depth < 0
+    return depth < 0
 
 
 @kernel

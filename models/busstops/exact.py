@@ -1,17 +1,18 @@
 """The proof: branch and bound while that is quick, then the MILP while that is small, and else only a bound."""
 
+import math
+from functools import partial
 from typing import Any
 
-from numpy.random import Generator
-
 from ..budget import Budget
-from ..milp import MilpSettings
-from ..outcome import Outcome, shortfall
+from ..milp import HIGHS, solve_model
+from ..outcome import Outcome
+from ..proofs import Incumbent
 from . import milp
 from .bounds import fitness_bound
 from .branching import branch
-from .instance import Town
-from .network import fitness, layout_of, network_of, solution_of
+from .instance import Town, score
+from .network import network_of
 
 _MOST_CANDIDATES_TO_BRANCH = 200
 _BRANCHING_WORK = 1e10
@@ -19,21 +20,14 @@ _BRANCHING_WORK = 1e10
 _MOST_TERMS = 200_000
 
 
-def prove(town: Town, start: Any, rng: Generator, budget: Budget) -> Outcome:
+def prove(town: Town, start: Any, budget: Budget) -> Outcome:
     """An optimal solution, or else the best one known, which is no worse than `start`, with an upper bound."""
-    network, terms = network_of(town), milp.terms(town)
-    layout = layout_of(network, start)
-    budget.report(fitness(network, layout))
-    bound = fitness_bound(network)
-    proven = shortfall(fitness(network, layout), bound, "max") <= 0
-    if not proven and town.candidates <= _MOST_CANDIDATES_TO_BRANCH:
-        layout, proven = branch(network, layout, budget.part(0.8 if terms <= _MOST_TERMS else 1), _BRANCHING_WORK)
-    if not proven and not budget.out_of_time() and terms <= _MOST_TERMS:
-        outcome = milp.solve(town, rng, budget, MilpSettings(backend="highs"))
-        if outcome.solution is not None:
-            layout = max(layout, layout_of(network, outcome.solution), key=lambda one: fitness(network, one))
-        bound, proven = bound if outcome.bound is None else min(bound, outcome.bound), outcome.proven
-    value = fitness(network, layout)
-    budget.report(value)
-    note = "" if proven or terms <= _MOST_TERMS else "no proof at this size; the optimum is within the bound"
-    return Outcome(solution_of(network, layout), value if proven else max(bound, value), proven, note)
+    network, milp_fits = network_of(town), milp.terms(town) <= _MOST_TERMS
+    best = Incumbent.of_maximum(partial(score, town), budget, bound=fitness_bound(network))
+    best.offer(start)
+    may_branch = not best.proven and town.candidates <= _MOST_CANDIDATES_TO_BRANCH
+    if may_branch and branch(network, best, budget.part(0.8 if milp_fits else 1), _BRANCHING_WORK):
+        best.raise_bound(math.inf)
+    if milp_fits:
+        return best.outcome(solve_model(partial(milp.build, town, budget), best, HIGHS))
+    return best.outcome("" if best.proven else "no proof at this size; the optimum is within the bound")

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, checked, frozen, indices, labels, require_memory
+from ..arrays import Flags, Floats, checked, frozen, indices, labels
 from ..errors import InputError
+from ..memory import require_memory
 
 TIME_POINTS, SPACING_POINTS, SHARE_POINTS = 10.0, 100.0, 5.0
 TIE = 1 + 1e-12

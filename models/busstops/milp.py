@@ -1,20 +1,22 @@
 """The full model: each route is a path of legs, and each home's riders flow along it to the terminus."""
 
+import itertools
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pulp import lpSum
 
+from ..arrays import Flags, Ints
 from ..budget import Budget
-from ..milp import MilpSettings, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
 from ..outcome import Outcome
-from .instance import SHARE_POINTS, TIE, Town
-from .network import FULL_POINTS, Network, layout_cost, leg, network_of, solution_of
+from ..proofs import Incumbent
+from .instance import SHARE_POINTS, TIE, Town, score
+from .network import FULL_POINTS, Network, leg, network_of, solution_of
 
 Arc = tuple[int, int]
-_AGREEMENT = 1e-5
-"""How closely a back end's objective, which is summed from rounded flows, must match its layout's."""
 
 
 def terms(town: Town) -> int:
@@ -24,6 +26,11 @@ def terms(town: Town) -> int:
 
 
 def solve(instance: Town, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
+    best = Incumbent.of_maximum(partial(score, instance), budget)
+    return best.outcome(solve_model(partial(build, instance, budget), best, settings))
+
+
+def build(instance: Town, budget: Budget) -> Formulation:
     """x(j,i) says that the bus goes straight from stop j to stop i, and u(d) that home d takes a bus."""
     require_room(terms(instance))
     network, model = network_of(instance), new_model()
@@ -38,13 +45,15 @@ def solve(instance: Town, rng: np.random.Generator, budget: Budget, settings: Mi
 
     u = [model.add_variable(f"u_{d}", cat="Binary") for d in range(len(network.shares))]
     costs = [spacing * x[arc] for arc, (_, spacing) in legs.items()]
-    for d, share in enumerate(network.shares.tolist()):
-        if budget.out_of_time():
-            return Outcome()
+    for d, share in in_time(enumerate(network.shares.tolist()), budget):
         time = _add_journey(model, network, legs, x, d, u[d])
         costs.append(share * (network.cost_per_second * time - SHARE_POINTS * u[d]))
     model += lpSum(costs) - FULL_POINTS
-    return _solve_with_true_riders(model, network, x, u, budget, settings)
+
+    def decode(driven: Flags) -> Ints:
+        return solution_of(network, np.isin(np.arange(len(network.optional)), list(itertools.compress(x, driven))))
+
+    return Formulation(model, list(x.values()), decode)
 
 
 def _add_journey(
@@ -67,29 +76,6 @@ def _add_journey(
     if limit > 0:
         model += by_bus * (1 / limit) <= u, f"{d}_takes_no_slower_bus"
     return by_bus + without_bus * (1 - u)
-
-
-def _solve_with_true_riders(
-    model: Any, network: Network, x: dict[Arc, Any], u: list[Any], budget: Budget, settings: MilpSettings
-) -> Outcome:
-    """A back end's tolerance lets through a bus that is slower by a hair. Forbid each such rider, and solve again."""
-    by_bus, outcome = np.empty(len(u)), Outcome()
-    while True:
-        solved = solve_model(model, budget, settings)
-        bound = None if solved.bound is None else -solved.bound
-        if not solved.found:
-            return Outcome(outcome.solution, outcome.bound if bound is None else bound)
-        driven = [arc for arc, value in zip(x, solved.of(x.values()), strict=True) if value]
-        layout = np.isin(np.arange(len(network.optional)), driven)
-        value = -layout_cost(network, layout, by_bus)
-        outcome = Outcome(solution_of(network, layout), None if bound is None else max(bound, value))
-        false_riders = np.flatnonzero((solved.of(u) == 1) & (by_bus > TIE * network.without_bus))
-        if not solved.proven or bound is None:
-            return outcome
-        if len(false_riders) == 0:
-            return Outcome(outcome.solution, value, proven=True) if abs(bound - value) <= _AGREEMENT else outcome
-        for d in false_riders:
-            model += u[d] <= lpSum(1 - x[arc] for arc in driven)
 
 
 def _arcs(network: Network) -> list[Arc]:

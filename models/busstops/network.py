@@ -121,7 +121,3 @@ def layout_cost(network: Network, layout: Flags, by_bus: Floats) -> float:
             for home in range(len(by_bus)):
                 by_bus[home] = min(by_bus[home], ride + network.access[stop, home])
     return cost + homes_cost(network, by_bus) - FULL_POINTS
-
-
-def fitness(network: Network, layout: Flags) -> float:
-    return -layout_cost(network, layout, np.empty(len(network.shares)))

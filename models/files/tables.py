@@ -12,9 +12,10 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import field_validator
 
-from ..arrays import LARGEST_NUMBER, Floats, require_memory
+from ..arrays import LARGEST_NUMBER, Floats
 from ..distances import Metric
 from ..errors import InputError, unknown
+from ..memory import require_memory
 from ..settings import Settings
 from .grid import Grid, Row, read_grid
 from .numbers import evident_mark, is_numeric, read_number

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, is_whole, require_memory
+from ..arrays import Floats, Ints, is_whole
 from ..distances import Metric, Rounding, distance_matrix, map_positions
 from ..errors import InputError, unknown
+from ..memory import require_memory
 from .text import parse_numbers
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_]+)[ \t]*:?(.*)$", re.MULTILINE)

@@ -1,72 +1,104 @@
 """Run the CBC program on an MPS file, under a deadline of our own."""
 
+import contextlib
+import logging
 import math
+import os
 import re
+import signal
 import subprocess
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pulp
 
+from ..budget import Budget
 from ..errors import InputError
-from .answer import Answer
+from .answer import INFEASIBLE, Answer, Listener
 
-_GRACE_SECONDS = 2.0
+_GRACE_SECONDS, _SECONDS_AFTER_INTERRUPT, _SECONDS_BETWEEN_LOOKS = 2.0, 1.0, 0.1
 # CBC's preprocessing has cut off the optimum of a knapsack with four items, and then called the rest optimal.
 _OPTIONS = ("-ratioGap", "0", "-allowableGap", "0", "-preprocess", "off")
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
+_logger = logging.getLogger(__name__)
 
 
 class Crashed(RuntimeError):
     pass
 
 
-def solve_file(file: Path, columns: int, seconds: float) -> Answer:
-    """Columns must be named X0000000, X0000001 and so on."""
+def solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> Answer:
+    """Columns must be named X0000000, X0000001 and so on. CBC's log goes to this module's logger."""
+    seconds, answer_file, log_file = budget.remaining, file.parent / "answer", file.parent / "log"
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
     # Relative file names keep a space in the folder's path away from CBC's own parser.
-    command = [_program(), file.name, *limit, *_OPTIONS, "-solve", "-solution", "answer"]
-    with (file.parent / "log").open("wb") as log:
+    command = [_program(), file.name, *limit, *_OPTIONS, "-solve", "-solution", answer_file.name]
+    with log_file.open("wb") as output:
         try:
-            finished = subprocess.run(
-                command,
-                cwd=file.parent,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=subprocess.STDOUT,
-                timeout=1.1 * seconds + _GRACE_SECONDS if limit else None,
+            process = subprocess.Popen(
+                command, cwd=file.parent, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT
             )
-        except subprocess.TimeoutExpired:
-            return Answer()
-    text = (file.parent / "log").read_text(errors="replace")
-    if not (file.parent / "answer").exists():
-        raise Crashed(f"CBC ended with code {finished.returncode} and no answer")
-    return read_answer((file.parent / "answer").read_text(), text, columns)
+        except OSError as error:  # As when it was built for another processor.
+            raise Crashed(f"CBC could not start ({error.strerror})") from None
+    try:
+        log, ended = _follow(process, log_file, 1.1 * seconds + _GRACE_SECONDS, budget, listen)
+    finally:
+        process.kill()
+        process.wait()
+    if ended and answer_file.exists():
+        return read_answer(answer_file.read_text(), log, columns)
+    if ended and not budget.interrupted:
+        raise Crashed(f"CBC ended with code {process.returncode} and no answer")
+    return Answer(bound=_bound(log))
+
+
+def _follow(
+    process: "subprocess.Popen[bytes]", log_file: Path, seconds: float, budget: Budget, listen: Listener
+) -> tuple[str, bool]:
+    """Pass on the log and its bounds as they come. Returns the log, and whether CBC ended within `seconds`."""
+    deadline, log, signalled = time.monotonic() + seconds, "", False
+    with log_file.open(errors="replace") as output:
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_SECONDS_BETWEEN_LOOKS)
+            ended = process.returncode is not None
+            if text := output.read():
+                log += text
+                _logger.info(text)
+                listen(Answer(bound=_bound(log[: log.rfind("\n")][-10_000:])))
+            if ended or time.monotonic() > deadline:
+                return log, ended
+            if budget.interrupted and not signalled:
+                signalled, deadline = True, time.monotonic() + _SECONDS_AFTER_INTERRUPT
+                if os.name == "posix":
+                    process.send_signal(signal.SIGINT)  # In its tree search, CBC then writes its best solution.
 
 
 def read_answer(answer: str, log: str, columns: int) -> Answer:
     """Interpret CBC's solution file and its log."""
     verdict, *rows = answer.splitlines() or [""]
     if "infeasible" in verdict.lower():
-        return Answer(complete=True)
+        return INFEASIBLE
     if verdict.startswith("Unbounded"):
-        raise RuntimeError("the model is unbounded")
-    complete = verdict.startswith("Optimal") and not re.search(r"Stopped on|Exiting on maximum", log)
+        raise Crashed("CBC called the model unbounded")
     if "no integer solution" in verdict:
         return Answer(bound=_bound(log))
     values = np.zeros(columns)
     for name, value in (row.split()[-3:-1] for row in rows if row.strip()):
         if name.startswith("X"):
             values[int(name[1:])] = float(value)
-    return Answer(values, _bound(log), complete)
+    if verdict.startswith("Optimal") and not re.search(r"Stopped on|Exiting on|User ctrl-c", log):
+        return Answer(values, float(verdict.split()[-1]), complete=True)
+    return Answer(values, _bound(log))
 
 
-def _bound(log: str) -> float | None:
+def _bound(log: str) -> float:
     """The last bound in the log, less a unit of its last printed digit."""
     printed = re.findall(rf"Lower bound:\s+{_NUMBER}", log) or re.findall(rf"best possible {_NUMBER}", log)
     if not printed or abs(float(printed[-1])) >= 1e30:
-        return None
+        return -math.inf
     mantissa, _, exponent = printed[-1].partition("e")
     return float(printed[-1]) - 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
 

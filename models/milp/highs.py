@@ -8,8 +8,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, is_whole
-from .answer import Answer
+from ..arrays import Floats
+from ..budget import Budget
+from .answer import INFEASIBLE, Answer, Listener
 
 _Status = highspy.HighsModelStatus
 
@@ -22,15 +23,6 @@ def new_solver() -> Any:
     for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
         solver.setOptionValue(name, value)
     return solver
-
-
-def objective_scale(coefficients: Floats) -> float:
-    """A power of two that lifts an objective clear of the back ends' absolute tolerances of about 1e-6."""
-    sizes = np.abs(coefficients[coefficients != 0])
-    if len(sizes) == 0 or is_whole(sizes):
-        return 1.0
-    scale = min(1e4 / float(np.quantile(sizes, 0.25)), 1e12 / float(sizes.max()))
-    return 2.0 ** max(0, math.floor(math.log2(scale)))
 
 
 def add_columns(solver: Any, costs: Floats, lower: Any = 0.0, upper: Any = 1.0) -> None:
@@ -55,24 +47,34 @@ def make_integer(solver: Any, columns: Any) -> None:
     solver.changeColsIntegrality(len(chosen), chosen, np.ones(len(chosen), dtype=np.uint8))
 
 
-def solve_mip(solver: Any, seconds: float) -> Answer:
-    """Run the solver's model for at most `seconds`."""
-    solver.setOptionValue("time_limit", max(seconds, 1e-3))
+def solve_mip(solver: Any, budget: Budget, listen: Listener = lambda answer: None) -> Answer:
+    """Run the solver's integer model until it is solved, the budget's time is up, or the run is interrupted."""
+
+    def look_up(event: Any) -> None:
+        listen(Answer(bound=min(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound)))
+        event.data_in.user_interrupt = budget.interrupted
+
+    def pass_on(event: Any) -> None:
+        listen(Answer(np.array(event.data_out.mip_solution)))
+
+    solver.setOptionValue("time_limit", max(budget.remaining, 1e-3))
+    solver.cbMipInterrupt.subscribe(look_up)
+    solver.cbMipImprovingSolution.subscribe(pass_on)
     solver.run()
+    solver.clearCallbacks()
     status, info = solver.getModelStatus(), solver.getInfo()
     if status == _Status.kInfeasible:
-        return Answer(complete=True)
-    if status not in (_Status.kOptimal, _Status.kTimeLimit):
-        raise RuntimeError(f"HiGHS stopped with the status '{solver.modelStatusToString(status)}'")
+        return INFEASIBLE
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        return Answer(note=f"HiGHS stopped with the status '{solver.modelStatusToString(status)}'")
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = np.array(solver.getSolution().col_value) if feasible else None
-    is_mip = info.mip_node_count >= 0
-    bound = info.mip_dual_bound if is_mip and math.isfinite(info.mip_dual_bound) else None
+    bound = info.mip_dual_bound if info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound) else -math.inf
     return Answer(values, bound, status == _Status.kOptimal and feasible)
 
 
-def solve_file(file: Path, seconds: float) -> Answer:
+def solve_file(file: Path, budget: Budget, listen: Listener) -> Answer:
     solver = new_solver()
     if solver.readModel(str(file)) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS could not read the model")
-    return solve_mip(solver, seconds)
+    return solve_mip(solver, budget, listen)

@@ -4,79 +4,100 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats, Ints, is_whole, require_memory
-from ..budget import Budget
-from ..errors import InvalidSolution
-from ..milp import highs
-from ..outcome import Outcome, cutoff
-from .instance import DEPOT, Parking, score
-from .relaxation import Core, OutOfTime, Relaxation
+from ..arrays import Floats, Ints
+from ..budget import Budget, OutOfTime
+from ..memory import require_memory
+from ..outcome import Outcome
+from ..proofs import Incumbent, Scale, common_step
+from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
+from .instance import DEPOT, Parking, score, unservable
+from .relaxation import Core, Relaxation, Stuck
 
 Bounds = dict[int, tuple[float, float]]
 _WHOLE = 1e-6
 _TRIAL_BRANCHINGS = 4
+_MOST_NEAR_TIES = 50 * MOST_NEAR_TIES
+"""Here each costs only a linear programme."""
+
+
+def require_room(instance: Parking) -> None:
+    require_memory(600 * instance.drive.size + 100 * instance.walk.size, "the exact method", "use the memetic solver")
+
+
+def new_incumbent(instance: Parking, budget: Budget) -> Incumbent:
+    stranded = np.isinf(instance.walk).all(axis=1).any()
+    step = common_step(instance.drive, instance.walk_costs())
+    return Incumbent(partial(score, instance), budget, step=step, bound=math.inf if stranded else 0.0)
 
 
 def prove(
     instance: Parking, start: Ints | None, budget: Budget, improve: Callable[[Floats], Ints] | None = None
 ) -> Outcome:
     """Prove the route `start` optimal or find what is. `improve` may turn fractional visits into a good route."""
-    require_memory(600 * instance.drive.size + 100 * instance.walk.size, "the exact method", "use the memetic solver")
-    search = _Search(instance, budget, improve)
+    require_room(instance)
+    best, note = new_incumbent(instance, budget), ""
     if start is not None:
-        search.offer(start)
-    try:
-        search.run()
-    except OutOfTime:
-        budget.stop("time_limit")
-        return Outcome(search.route, min(search.value, search.bound - 1e-9 * search.bound))
-    if search.route is None:
-        return Outcome(proven=True, note=f"no {instance.most} of the lots can serve every customer")
-    return Outcome(search.route, search.value, proven=True)
+        best.offer(start)
+    while not best.proven:
+        try:
+            _Search(instance, best, improve).run()
+        except _Outgrown:
+            continue
+        except OutOfTime:
+            break
+        except Stuck as reason:
+            note = str(reason)
+            break
+    return best.outcome(note, if_infeasible=unservable(instance))
+
+
+class _Outgrown(Exception):
+    """A far better route has turned up, so the search must start again on a finer scale."""
 
 
 class _Search:
-    def __init__(self, instance: Parking, budget: Budget, improve: Callable[[Floats], Ints] | None) -> None:
-        self.instance, self.budget, self.improve = instance, budget, improve
-        self.walk = instance.walk_costs()
-        self.whole = is_whole(instance.drive) and is_whole(self.walk)
-        self.route: Ints | None = None
-        self.value, self.bound = math.inf, 0.0
+    def __init__(self, instance: Parking, best: Incumbent, improve: Callable[[Floats], Ints] | None) -> None:
+        self.instance, self.best, self.improve = instance, best, improve
+        # Every route pays each customer's shortest walk, so only the rest is put to HiGHS.
+        walk = instance.walk_costs()
+        self.walk, self.offset = walk - walk.min(axis=1, keepdims=True), math.fsum(walk.min(axis=1))
+        self.scale, self.near_ties = self.fitting_scale(), 0
         self.rises: dict[int, Floats] = {}
         """For each column tried, how fast the bound rose when it was pushed down and up."""
 
+    def fitting_scale(self) -> Scale:
+        if self.best.solution is None:
+            dearest = max(self.instance.drive.max(), self.walk.max(where=np.isfinite(self.walk), initial=0.0))
+            return Scale.fitting(float(dearest), self.best.step)
+        return Scale.fitting(max(0.0, self.best.cost - self.offset), self.best.step)
+
     @property
     def enough(self) -> float:
-        """A node with a higher bound is of no interest. Whole costs leave room for the simplex's rounding too."""
-        if self.route is None:
-            return math.inf
-        return cutoff(self.value, self.whole) + (min(0.4, 1e-8 * self.value) if self.whole else 0.0)
+        """A node with a higher bound is of no interest. Like all bounds in the search, it leaves out `offset`."""
+        return self.best.cutoff - self.offset
 
     def offer(self, route: Ints) -> None:
-        try:
-            value = score(self.instance, route)
-        except InvalidSolution:
-            return
-        if value < self.value:
-            self.route, self.value = route, value
-            self.budget.report(value)
+        first = self.best.solution is None
+        self.best.offer(route)
+        if (first and self.best.solution is not None) or self.scale.is_coarser_than(self.fitting_scale()):
+            raise _Outgrown
 
     def run(self) -> None:
-        drive, walk = self.instance.drive, self.walk
+        drive, walk, route = self.instance.drive, self.walk, self.best.solution
         directed = not np.array_equal(drive, drive.T)
         tails, heads = np.nonzero(~np.eye(len(drive), dtype=bool)) if directed else np.triu_indices(len(drive), 1)
-        nearest = walk[:, slice(None) if self.route is None else self.route].min(axis=1)
+        nearest = walk[:, slice(None) if route is None else route].min(axis=1)
         core = Core(tails, heads, walk, 2 + (walk <= nearest[:, None]).sum(axis=1), [])
-        scale = highs.objective_scale(np.append(drive, walk[np.isfinite(walk)]))
-        while self.value > 0:
-            relaxation = Relaxation(self.instance, core, directed, scale)
+        while True:
+            relaxation = Relaxation(self.instance, core, directed, self.scale)
             bound = self.explore(relaxation, root=True)
             if bound > self.enough or math.isinf(bound):
-                return
-            narrower = relaxation.narrowed(self.enough - bound + 1e-8 * bound)
+                return self.best.raise_bound(math.inf)
+            narrower = relaxation.narrowed(self.enough - bound + 1e-8 * abs(bound))
             if len(narrower.tails) > 0.7 * len(core.tails) or len(narrower.tails) == 0:
                 return self.branch_and_cut(relaxation, bound)
             core = narrower
@@ -86,43 +107,57 @@ class _Search:
         order = itertools.count()
         pending: list[tuple[float, int, Bounds]] = [(bound, next(order), {})]
         while pending and pending[0][0] <= self.enough:
-            self.bound, _, bounds = heapq.heappop(pending)
+            least, _, bounds = heapq.heappop(pending)
+            self.best.raise_bound(self.offset + least)
             relaxation.restrict(bounds)
             bound = self.explore(relaxation, root=False)
             if bound <= self.enough and math.isfinite(bound):
-                for child_bound, child in self.split(relaxation, bounds, bound):
-                    heapq.heappush(pending, (max(self.bound, child_bound), next(order), child))
+                branch = self.split if _is_fractional(relaxation) else self.rule_out
+                for child_bound, child in branch(relaxation, bounds, bound):
+                    heapq.heappush(pending, (max(least, child_bound), next(order), child))
+        self.best.raise_bound(math.inf)
 
     def solve(self, relaxation: Relaxation, enough: float) -> float:
-        if self.budget.out_of_time():
+        if self.best.budget.out_of_time():
             raise OutOfTime
-        return relaxation.solve(self.budget.remaining, enough)
+        return relaxation.solve(self.best.budget.remaining, enough)
 
     def explore(self, relaxation: Relaxation, root: bool) -> float:
-        """Cut while that pays. Returns the node's bound with a fractional solution at hand, or infinity if settled."""
+        """Cut while that pays. Returns the node's bound with its solution at hand, or infinity if it is settled."""
         previous = -math.inf
         while True:
             bound = self.solve(relaxation, self.enough)
             if bound > self.enough or math.isinf(bound):
                 return math.inf
             if root:
-                self.bound = max(self.bound, bound)
-            values = relaxation.values[: relaxation.legs.stop]
-            fractional = np.abs(values - np.rint(values)).max() > _WHOLE
+                self.best.raise_bound(self.offset + bound)
+            fractional = _is_fractional(relaxation)
             stalled = not root and bound - previous < 0.05 * min(self.enough - bound, bound)
             if fractional and stalled:
                 break
-            if bound > previous + 1e-9 * bound:
+            if bound > previous + 1e-9 * abs(bound):
                 relaxation.drop_slack_cuts()
             if not relaxation.tighten():
-                if fractional:
-                    break
-                self.offer(_route_of(relaxation))
-                return math.inf
+                break
             previous = bound
-        if self.improve:
+        if not fractional:
+            self.offer(_route_of(relaxation))
+        elif self.improve:
             self.offer(self.improve(relaxation.values[: relaxation.legs.start]))
         return self.solve(relaxation, self.enough) if root else bound
+
+    def rule_out(self, relaxation: Relaxation, bounds: Bounds, bound: float) -> list[tuple[float, Bounds]]:
+        """The node without its route, whose lead is too small for HiGHS to vouch for: a child for each first change."""
+        self.near_ties += 1
+        if self.near_ties > _MOST_NEAR_TIES:
+            raise Stuck(TOO_FINE)
+        children, uses = [], np.rint(relaxation.values[: relaxation.legs.stop])
+        for column in (relaxation.legs.start + np.flatnonzero(uses[relaxation.legs])).tolist():
+            least, most = bounds.get(column, (relaxation.lower[column], relaxation.upper[column]))
+            if least < uses[column]:
+                children.append((bound, bounds | {column: (least, uses[column] - 1)}))
+            bounds = bounds | {column: (uses[column], most)}
+        return children
 
     def split(self, relaxation: Relaxation, bounds: Bounds, bound: float) -> list[tuple[float, Bounds]]:
         """Branch on a visit if one is fractional, else on a leg. Untried columns are tried; others are estimated."""
@@ -144,15 +179,20 @@ class _Search:
             for child in children(column):
                 relaxation.restrict(child)
                 tried[column].append(self.solve(relaxation, self.enough))
-            rise = np.minimum(tried[column], min(self.enough, 2 * bound)) - bound
+            rise = np.minimum(tried[column], min(self.enough, 2 * abs(bound))) - bound
             self.rises[column] = rise / [parts[column], 1 - parts[column]]
 
         def promise(column: int) -> float:
             rise = self.rises[column] * [parts[column], 1 - parts[column]]
-            return float(np.maximum(rise, 1e-9 * bound).prod())
+            return float(np.maximum(rise / self.scale.unit, 1e-3).prod())
 
         best = max((column for column in candidates if column in self.rises), key=promise)
         return [pair for pair in zip(tried.get(best, [bound] * 2), children(best), strict=True) if pair[0] < math.inf]
+
+
+def _is_fractional(relaxation: Relaxation) -> bool:
+    values = relaxation.values[: relaxation.legs.stop]
+    return np.abs(values - np.rint(values)).max() > _WHOLE
 
 
 def _route_of(relaxation: Relaxation) -> Ints:

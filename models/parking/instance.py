@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
+from ..distances import are_great_circles
 from ..errors import InputError, InvalidSolution
 
 DEPOT = 0
@@ -59,11 +60,24 @@ class Parking:
     def customers(self) -> int:
         return len(self.walk)
 
+    def _portable_fields(self) -> dict[str, Any]:
+        stops, customers, fields = self.stop_positions, self.customer_positions, {}
+        if self.geographic and are_great_circles(self.drive, stops, stops):
+            fields["drive"] = ["great circles", stops]
+        if self.geographic and stops is not None and are_great_circles(self.walk[:, 1:], customers, stops[1:]):
+            fields["walk"] = ["great circles", customers, stops, self.walk[:, DEPOT]]
+        return fields
+
     def walk_costs(self) -> Floats:
         """`walk` with both kinds of weight multiplied in. Infinity stays, even at a weight of 0."""
         allowed = np.isfinite(self.walk)
         factors = self.walk_weight * self.weights[:, None]
         return frozen(np.where(allowed, np.where(allowed, self.walk, 0.0) * factors, np.inf))
+
+
+def unservable(instance: Parking) -> str:
+    """What it means that the instance is infeasible."""
+    return f"no {instance.most} of the lots can serve every customer"
 
 
 def score(instance: Parking, solution: Any) -> float:

@@ -1,19 +1,28 @@
 """The routing study's combined model, with Miller-Tucker-Zemlin ordering."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import MilpSettings, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
 from ..outcome import Outcome
-from .instance import DEPOT, Parking
+from ..tsp.milp import loop_from_0
+from .exact import new_incumbent
+from .instance import DEPOT, Parking, unservable
 
 
 def solve(instance: Parking, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
-    """z(i) visits a stop, x(i,j) drives from i to j, y(k,j) serves customer k from j, and a(i) orders the lots."""
     require_room(6 * instance.drive.size + 4 * instance.walk.size)
+    best = new_incumbent(instance, budget)
+    note = solve_model(partial(build, instance, budget), best, settings)
+    return best.outcome(note, if_infeasible=unservable(instance))
+
+
+def build(instance: Parking, budget: Budget) -> Formulation:
+    """z(i) visits a stop, x(i,j) drives from i to j, y(k,j) serves customer k from j, and a(i) orders the lots."""
     stops, p = range(instance.lots + 1), instance.most
     drive, walk = instance.drive.tolist(), instance.walk_costs().tolist()
     model = new_model()
@@ -25,30 +34,18 @@ def solve(instance: Parking, rng: np.random.Generator, budget: Budget, settings:
     model += z[DEPOT] == 1, "start_at_the_depot"
     model += lpSum(z[1:]) >= instance.fewest, "visit_enough_lots"
     model += lpSum(z[1:]) <= instance.most, "visit_no_more_lots"
-    for i in stops:
-        if budget.out_of_time():
-            return Outcome()
+    for i in in_time(stops, budget):
         model += lpSum(x[j, i] for j in stops if j != i) == z[i], f"enter_{i}"
         model += lpSum(x[i, j] for j in stops if j != i) == z[i], f"leave_{i}"
         for j in stops[1:]:
             if i not in (DEPOT, j):
                 model += a[i] - a[j] + p * x[i, j] <= p - 1, f"order_{i}_before_{j}"
-    for k in range(instance.customers):
+    for k in in_time(range(instance.customers), budget):
         y = {j: model.add_variable(f"y_{k}_{j}", cat="Binary") for j in stops if walk[k][j] < np.inf}
-        if not y or budget.out_of_time():
-            return Outcome(proven=not y)
         model += lpSum(y.values()) == 1, f"serve_{k}"
         for j in y:
             # The printed model lacks this, and so serves customers from lots that the van never visits.
             model += y[j] <= z[j], f"serve_{k}_only_if_{j}_is_visited"
         costs.append(lpSum(walk[k][j] * y[j] for j in y))
     model += lpSum(costs)
-
-    solved = solve_model(model, budget, settings)
-    if not solved.found:
-        return solved.outcome(None)
-    following = dict(itertools.compress(x, solved.of(x.values())))
-    route = [DEPOT]
-    while following[route[-1]] != DEPOT:
-        route.append(following[route[-1]])
-    return solved.outcome(route)
+    return Formulation(model, list(x.values()), lambda used: loop_from_0(itertools.compress(x, used)))

@@ -16,7 +16,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Flags, Floats, Ints
+from ..budget import OutOfTime
 from ..milp import highs
+from ..proofs import Scale
 from .instance import DEPOT, Parking
 from .separation import weakest_sets
 
@@ -41,14 +43,14 @@ class Core(NamedTuple):
     cuts: list[Cut]
 
 
-class OutOfTime(Exception):
-    pass
+class Stuck(Exception):
+    """The search cannot go on. The message says why."""
 
 
 class Relaxation:
     """Columns are z, then x, then each customer's rest, then the y in order of creation."""
 
-    def __init__(self, instance: Parking, core: Core, directed: bool, scale: float) -> None:
+    def __init__(self, instance: Parking, core: Core, directed: bool, scale: Scale) -> None:
         self.instance, self.core, self.directed, self.scale = instance, core, directed, scale
         stops, legs, customers = instance.lots + 1, len(core.tails), instance.customers
         self.legs, self.rests = slice(stops, stops + legs), slice(stops + legs, stops + legs + customers)
@@ -65,7 +67,7 @@ class Relaxation:
         self.solver = solver = highs.new_solver()
         solver.setOptionValue("presolve", "off")
         solver.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: steepest edge restarts at each new row.
-        highs.add_columns(solver, np.append(np.zeros(stops), scale * instance.drive[core.tails, core.heads]))
+        highs.add_columns(solver, np.append(np.zeros(stops), scale.apply(instance.drive[core.tails, core.heads])))
         highs.add_columns(solver, np.zeros(customers), upper=np.inf)
         self.restrict({})
         highs.add_rows(solver, sparse.eye_array(customers, self.rests.stop, k=self.rests.start), lower=1, upper=1)
@@ -91,10 +93,10 @@ class Relaxation:
         self.solver.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
     def solve(self, seconds: float, enough: float = np.inf) -> float:
-        """The optimal value, or infinity if there is none or it exceeds `enough`."""
+        """A bound just below the optimal value, or infinity if there is none or it exceeds `enough`."""
         solver = self.solver
         solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
-        solver.setOptionValue("objective_bound", enough * self.scale)
+        solver.setOptionValue("objective_bound", self.scale.claim_needed(enough))
         for _ in range(2):
             solver.run()
             status = solver.getModelStatus()
@@ -104,9 +106,9 @@ class Relaxation:
                 return np.inf
             if status == highspy.HighsModelStatus.kOptimal:
                 self.values = np.array(solver.getSolution().col_value)
-                return solver.getObjectiveValue() / self.scale
+                return self.scale.safe_bound(solver.getObjectiveValue())
             solver.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
-        raise RuntimeError(f"HiGHS stopped with the status '{solver.modelStatusToString(solver.getModelStatus())}'")
+        raise Stuck(f"HiGHS stopped with the status '{solver.modelStatusToString(solver.getModelStatus())}'")
 
     def tighten(self) -> bool:
         """Add columns or cuts that rule out the last solution. Returns whether there were any."""
@@ -128,7 +130,7 @@ class Relaxation:
     def narrowed(self, room: float) -> Core:
         """The core without the legs and walks that would lift the last optimum by more than `room`."""
         solution = self.solver.getSolution()
-        extra = np.maximum(0.0, np.array(solution.col_dual) / self.scale) * (self.values < 1e-9)
+        extra = np.maximum(0.0, np.array(solution.col_dual) * self.scale.unit) * (self.values < 1e-9)
         visiting = extra[: self.legs.start]
         kept = extra[self.legs] + visiting[self.core.tails] + visiting[self.core.heads] <= room
         rest_costs = np.nan_to_num(self.ranked[np.arange(len(self.depth)), self.depth], posinf=0.0)
@@ -146,7 +148,7 @@ class Relaxation:
         customers, new_ranks = np.nonzero((ranks >= self.depth[:, None]) & (ranks < depth[:, None]))
         stops, count, first = self.order[customers, new_ranks], len(customers), self.solver.getNumCol()
         self.depth, self.y_column[customers, stops] = depth, first + np.arange(count)
-        costs, starts = self.scale * self.ranked[customers, new_ranks], np.arange(count, dtype=np.int32)
+        costs, starts = self.scale.apply(self.ranked[customers, new_ranks]), np.arange(count, dtype=np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         self.solver.addCols(count, costs, *bounds, count, starts, customers.astype(np.int32), np.ones(count))
         terms = np.column_stack([stops, first + starts]).ravel()
@@ -156,7 +158,7 @@ class Relaxation:
 
         rest_costs = self.ranked[np.arange(len(depth)), depth]
         rests, any_left = np.arange(self.rests.start, self.rests.stop, dtype=np.int32), np.isfinite(rest_costs)
-        self.solver.changeColsCost(len(rests), rests, self.scale * np.where(any_left, rest_costs, 0.0))
+        self.solver.changeColsCost(len(rests), rests, self.scale.apply(np.where(any_left, rest_costs, 0.0)))
         self.solver.changeColsBounds(len(rests), rests, np.zeros(len(rests)), np.where(any_left, np.inf, 0.0))
 
     def _violated_cuts(self) -> list[Cut]:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, require_memory
+from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..outcome import Outcome, cutoff
+from ..memory import require_memory
+from ..outcome import Outcome
+from ..proofs import Incumbent
 from .branching import halves, tidied
-from .instance import PMedian
+from .instance import PMedian, unservable
 from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, flip_costs, narrow, relax
 from .reduced import solve_reduced
 from .weighted import weighted
@@ -30,10 +32,16 @@ class _Node(NamedTuple):
     prices: Floats
 
 
+def require_room(instance: PMedian) -> None:
+    require_memory(56 * instance.costs.size, "the exact method", "use the memetic solver")
+
+
 def prove(instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Ints], Ints] | None = None) -> Outcome:
     """Prove `start` optimal or find what is. `improve` may turn promising sites into better ones."""
-    require_memory(56 * instance.costs.size, "the exact method", "use the memetic solver")
-    return _Search(instance, start, budget, improve or (lambda sites: sites)).run()
+    require_room(instance)
+    search = _Search(instance, budget, improve or (lambda sites: sites))
+    search.run(start)
+    return search.best.outcome(if_infeasible=unservable(instance))
 
 
 def _nodes_before_milp(root: _Node) -> float:
@@ -43,38 +51,31 @@ def _nodes_before_milp(root: _Node) -> float:
 
 
 class _Search:
-    def __init__(self, instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Ints], Ints]) -> None:
+    def __init__(self, instance: PMedian, budget: Budget, improve: Callable[[Ints], Ints]) -> None:
         self.instance, self.budget, self.improve = instance, budget, improve
-        self.table = weighted(instance)
-        self.sites, self.value = start, math.inf
+        self.table = table = weighted(instance)
+        nearest = math.fsum(table.costs.min(axis=1))
+        self.best = Incumbent(table.total, budget, step=table.step, bound=nearest, ceiling=table.penalty)
 
-    @property
-    def enough(self) -> float:
-        """A node with a higher bound is of no interest."""
-        return cutoff(min(self.value, self.table.penalty), self.table.whole)
-
-    def run(self) -> Outcome:
-        self.offer(self.sites)
-        costs = self.table.costs
-        prices = costs[:, self.sites].min(axis=1)
+    def run(self, start: Ints) -> None:
+        best, costs = self.best, self.table.costs
+        best.offer(start)
+        if best.proven or self.budget.out_of_time():
+            return
         choices = Choices(np.full(self.instance.sites, FREE, dtype=np.int8), np.full(self.instance.sites, -1))
-        root = _Node(float(costs.min(axis=1).sum()), all_pairs(costs, self.table.penalty), choices, prices)
-        root = self.tighten_root(root) if self.value > root.bound else None
-        pending = [] if root is None else [root]
-        nodes = 0
-        while pending and not self.budget.out_of_time():
-            nodes += 1
-            if root and nodes >= _nodes_before_milp(root):
-                return self.finish_by_milp(root, min(node.bound for node in pending))
-            pending += self.branch(pending.pop())
-        return self.outcome(min((node.bound for node in pending), default=math.inf))
-
-    def offer(self, sites: Ints) -> None:
-        value = self.table.total(sites)
-        if value < self.value:
-            self.sites, self.value = sites, value
-            if value < self.table.penalty:
-                self.budget.report(value)
+        prices = costs[:, start].min(axis=1)
+        root = self.tighten_root(_Node(best.bound, all_pairs(costs, self.table.penalty), choices, prices))
+        if root is None:
+            return best.raise_bound(math.inf)
+        pending, patience = [root], _nodes_before_milp(root)
+        while not best.proven and not self.budget.out_of_time():
+            patience -= 1
+            if patience <= 0:
+                solve_reduced(root.pairs, root.choices.fixings, self.instance.p, best)
+                patience = math.inf  # What is too fine for HiGHS is left to branching.
+            else:
+                pending += self.branch(pending.pop())
+                best.raise_bound(min((node.bound for node in pending), default=math.inf))
 
     def tighten_root(self, root: _Node) -> _Node | None:
         """Bound and fix in turn while that closes the gap, trying each relaxed choice of sites as a solution."""
@@ -85,8 +86,9 @@ class _Search:
             if tightened is None:
                 return None
             node, relaxation = tightened
-            self.offer(self.improve(np.argsort(-relaxation.usage, kind="stable")[: self.instance.p]))
-            stalled = node.bound - root.bound < 0.03 * (self.enough - node.bound)
+            self.best.raise_bound(node.bound)
+            self.best.offer(self.improve(np.argsort(-relaxation.usage, kind="stable")[: self.instance.p]))
+            stalled = node.bound - root.bound < 0.03 * (self.best.cutoff - node.bound)
             stalled &= len(node.pairs.site) > 0.95 * len(root.pairs.site)
             root = node
             if stalled:
@@ -95,14 +97,14 @@ class _Search:
 
     def tighten(self, node: _Node, rounds: int, step: float) -> tuple[_Node, Relaxation] | None:
         """The node with a better bound and all the fixings that follow from it, or None if it is settled."""
-        if node.bound > self.enough or (unsettled := self.unsettled(node)) is None:
+        if node.bound > self.best.cutoff or (unsettled := self.unsettled(node)) is None:
             return None
         node = unsettled
-        aim = min(self.value, self.table.penalty)
-        relaxation = relax(node.pairs, node.choices, self.instance.p, node.prices, aim, self.enough, rounds, step)
-        if relaxation.bound <= self.enough:
-            self.offer(np.flatnonzero(relaxation.chosen))
-        room = self.enough - relaxation.bound
+        aim, enough = self.best.cost, self.best.cutoff
+        relaxation = relax(node.pairs, node.choices, self.instance.p, node.prices, aim, enough, rounds, step)
+        if relaxation.bound <= enough:
+            self.best.offer(np.flatnonzero(relaxation.chosen))
+        room = self.best.cutoff - relaxation.bound
         if room < 0:
             return None
         rise = flip_costs(relaxation, node.choices)
@@ -120,7 +122,7 @@ class _Search:
             return None
         for sites in (np.flatnonzero(choices.fixings == OPEN), np.flatnonzero(choices.fixings != CLOSED)):
             if len(sites) == self.instance.p:
-                self.offer(sites)
+                self.best.offer(sites)
                 return None
         return node._replace(choices=choices)
 
@@ -131,21 +133,3 @@ class _Search:
             return []
         node, relaxation = tightened
         return [node._replace(choices=half) for half in halves(node.pairs, node.choices, relaxation.usage)]
-
-    def finish_by_milp(self, root: _Node, bound: float) -> Outcome:
-        reduced = solve_reduced(root.pairs, root.choices.fixings, self.instance.p, self.budget.remaining)
-        if reduced.solution is not None:
-            self.offer(reduced.solution)
-        if reduced.proven:
-            return self.outcome(math.inf)
-        self.budget.stop("time_limit")
-        return self.outcome(bound if reduced.bound is None else max(bound, reduced.bound - 1e-7 * abs(reduced.bound)))
-
-    def outcome(self, unexplored_bound: float) -> Outcome:
-        proven = unexplored_bound > self.enough
-        if self.value >= self.table.penalty:
-            note = f"no {self.instance.p} of the sites can serve every client" if proven else ""
-            return Outcome(bound=None if proven else unexplored_bound, proven=proven, note=note)
-        if proven:
-            return Outcome(self.sites, self.value, proven=True)
-        return Outcome(self.sites, math.ceil(unexplored_bound - 1e-6) if self.table.whole else unexplored_bound)

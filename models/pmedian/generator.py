@@ -5,7 +5,7 @@ from pydantic import Field
 
 from ..distances import Rounding, distance_matrix
 from ..settings import Settings
-from .instance import PMedian
+from .instance import PMedian, require_room
 
 
 class GeneratorSettings(Settings):
@@ -21,6 +21,7 @@ def generate(settings: GeneratorSettings) -> PMedian:
     rng = np.random.default_rng(settings.seed)
     points = 1000 * rng.random((settings.nodes, 2))
     weights = rng.integers(1, settings.max_weight, settings.nodes, endpoint=True).astype(np.float64)
+    require_room(settings.nodes, settings.nodes, settings.p, weights)
     return PMedian(
         distance_matrix(points, points, "euclidean", settings.rounding), weights, settings.p, positions=points
     )

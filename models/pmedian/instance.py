@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
+from ..distances import are_great_circles
 from ..errors import InputError, InvalidSolution
+from ..memory import require_memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,22 @@ class PMedian:
     @property
     def sites(self) -> int:
         return self.costs.shape[1]
+
+    def _portable_fields(self) -> dict[str, Any]:
+        on_the_globe = self.geographic and are_great_circles(self.costs, self.positions, self.positions)
+        return {"costs": ["great circles", self.positions]} if on_the_globe else {}
+
+
+def require_room(clients: int, sites: int, p: int, weights: Floats | None = None) -> None:
+    """Refuse, before its table is built, an instance that leaves no room for a search's lists of near sites."""
+    tables = 1 if weights is None or np.all(weights == 1) else 2
+    listed = min(sites, 6 * sites // max(p, 1))
+    require_memory(clients * (8 * tables * sites + 16 * listed), f"a p-median of {clients:,} by {sites:,} points")
+
+
+def unservable(instance: PMedian) -> str:
+    """What it means that the instance is infeasible."""
+    return f"no {instance.p} of the sites can serve every client"
 
 
 def score(instance: PMedian, solution: Any) -> float:

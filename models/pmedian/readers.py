@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, checked, is_whole, require_memory
+from ..arrays import Floats, checked, is_whole
 from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError
 from ..files.grid import is_frame, is_workbook, read_grid
@@ -13,7 +13,7 @@ from ..files.matrix import find_matrix
 from ..files.tables import POINT_LAYOUTS, Table, TableOptions, find_table, missing_header
 from ..files.text import is_number, is_path, parse_numbers, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
-from .instance import PMedian
+from .instance import PMedian, require_room
 
 _COST_LAYOUT = "client,site,cost"
 
@@ -34,7 +34,9 @@ def read(source: Any, settings: ReadOptions) -> PMedian:
     text = read_text(source, settings.encoding)
     if is_tsplib(text):
         file = parse_tsplib(text, source, settings.rounding)
-        p, costs = _p(settings), file.matrix()
+        p, nodes = _p(settings), len(file.coordinates if file.coordinates is not None else ())
+        require_room(nodes, nodes, p)
+        costs = file.matrix()
         return PMedian(costs, np.ones(len(costs)), p, positions=file.positions)
     if parse := _network_format(text):
         _refuse_rounding(settings)
@@ -84,7 +86,7 @@ def _orlib(numbers: Floats, path: object) -> tuple[Floats, int]:
     _check_counts(numbers[:3], path)
     nodes, edge_count, p = map(int, numbers[:3])
     _check_length(numbers, 3 + 3 * edge_count, path)
-    require_memory(8 * nodes * nodes, f"{path}: a network of {nodes:,} nodes")
+    require_room(nodes, nodes, p or nodes)
     lengths: dict[tuple[int, int], float] = {}
     for edge, (a, b, length) in enumerate(numbers[3:].reshape(-1, 3).tolist(), 1):
         if not (a.is_integer() and b.is_integer() and 1 <= min(a, b) <= max(a, b) <= nodes and length >= 0):
@@ -115,7 +117,9 @@ def _from_table(source: Any, settings: ReadOptions) -> PMedian:
     if table is not None and table.layout != _COST_LAYOUT:
         ids, (points, metric) = table.ids(), table.points()
         weights = table.numbers("weight") if "weight" in table else np.ones(len(ids))
-        p, costs = _p(settings), distance_matrix(points, points, metric, settings.rounding or "none")
+        p = _p(settings)
+        require_room(len(ids), len(ids), p, weights)
+        costs = distance_matrix(points, points, metric, settings.rounding or "none")
         return PMedian(costs, weights, p, ids, ids, map_positions(points, metric), metric == "great-circle")
     matrix = find_matrix(grid, settings) if table is None else table.pairs("client", "site", "cost")
     if matrix is None:

@@ -1,10 +1,13 @@
 """The form in which solvers see the costs: weights multiplied in, and a finite penalty for forbidden pairs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, frozen, is_whole
+from ..arrays import Floats, Ints, frozen
+from ..memory import require_memory
+from ..proofs import common_step
 from .instance import PMedian
 
 
@@ -13,20 +16,21 @@ class Weighted(NamedTuple):
 
     costs: Floats
     penalty: float
-    whole: bool
+    step: float
+    """Every total is a multiple of this, or it is 0."""
 
     def total(self, sites: Ints) -> float:
-        return float(self.costs[:, sites].min(axis=1).sum())
+        return math.fsum(self.costs[:, sites].min(axis=1).tolist())
 
 
 def weighted(instance: PMedian) -> Weighted:
     costs, penalty = instance.costs, np.inf
     if costs.max() == np.inf:
+        require_memory(17 * costs.size, "a table of weighted costs")
         forbidden = np.isinf(costs)
         costs = np.where(forbidden, 0.0, costs) * instance.weights[:, None]
         dearest = float(costs.max(axis=1).sum())
-        penalty = float(np.ceil(2 * dearest)) if is_whole(costs) else 2 * dearest
-        penalty = costs[forbidden] = penalty or 1.0
+        penalty = costs[forbidden] = 2 * dearest or 1.0
     elif np.any(instance.weights != 1):
         costs = costs * instance.weights[:, None]
-    return Weighted(frozen(costs), penalty, is_whole(costs))
+    return Weighted(frozen(costs), penalty, common_step(costs))

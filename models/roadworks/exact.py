@@ -48,9 +48,10 @@ def solve(instance: RoadWorks, rng: Generator, budget: Budget) -> Outcome:
         if best is not None and found <= trial:
             return Outcome(best, ratio, proven=True)
         best, ratio = list(plan.order), found
-        budget.report(ratio)
+        budget.report(ratio, best)
         # No plan has a greater surplus, and none costs less than all works do in year 1.
         bound = max(ratio, trial + max(0.0, plan.surplus) / sum(appraiser.costs[1]))
+        budget.report_bound(bound)
 
 
 def _starting_plan(appraiser: Appraiser, budget: Budget) -> tuple[list[int] | None, float]:
@@ -62,7 +63,7 @@ def _starting_plan(appraiser: Appraiser, budget: Budget) -> tuple[list[int] | No
     ratio, order = max((appraiser.ratio(order), order) for order in (works, sorted(works, key=lambda w: -merits[w])))
     if ratio <= INFEASIBLE:
         return None, ratio
-    budget.report(ratio)
+    budget.report(ratio, order)
     return order, ratio
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..arrays import LARGEST_NUMBER, Floats, require_memory
+from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError, unknown
 from ..files.grid import is_workbook
 from ..files.tables import Table, TableOptions, read_table
 from ..files.text import is_path, read_text, read_toml
+from ..memory import require_memory
 from . import tntp
 from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
 from .nine_nodes import nine_nodes

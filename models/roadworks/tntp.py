@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, require_memory
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..files.text import parse_numbers
+from ..memory import require_memory
 
 _END_OF_METADATA = re.compile(r"<END OF METADATA>", re.IGNORECASE)
 _COST_COLUMN = 10

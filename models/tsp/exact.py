@@ -1,14 +1,20 @@
 """Prove a tour optimal or find a better one: cut the relaxation, remove edges by reduced cost, then branch."""
 
 import math
+import operator
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Flags, Floats, Ints, is_whole, require_memory
+from ..arrays import Flags, Floats, Ints
 from ..budget import Budget
+from ..memory import require_memory
 from ..milp import highs
-from ..outcome import Outcome, cutoff
+from ..milp.answer import Answer
+from ..outcome import Outcome
+from ..proofs import Incumbent, Scale, common_step
+from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
 from .cuts import violated_sets
 from .instance import TSP
 from .subtours import SubtourModel
@@ -24,63 +30,73 @@ def require_room(instance: TSP) -> None:
 def prove(instance: TSP, tour: Ints, budget: Budget) -> Outcome:
     """Start from any `tour`. The shorter it is, the fewer edges are left to branch on."""
     require_room(instance)
-    proof = _Proof(instance, np.asarray(tour), budget)
-    if not proof.complete and not budget.out_of_time():
+    costs, true_length = _with_modest_bars(instance.costs)
+    directed = not instance.symmetric
+
+    def length(tour: Ints) -> float:
+        return math.fsum(costs[tour, np.roll(tour, -1)])
+
+    best = Incumbent(length, budget, step=common_step(costs), bound=0.0, objective=true_length)
+    best.offer(np.asarray(tour))
+    if instance.cities <= (2 if directed else 3):
+        best.raise_bound(math.inf)
+    while not best.proven and not budget.out_of_time():
+        proof = _Proof(costs, directed, best)
         proof.run()
-    if proof.complete:
-        return Outcome(proof.tour, proof.length, proven=True)
-    budget.stop("time_limit" if budget.out_of_time() else "solver_stopped")
-    return Outcome(proof.tour, float(math.ceil(proof.bound - 1e-6)) if proof.whole else proof.bound)
+        if not proof.outgrown:
+            return best.outcome("" if best.proven else proof.note)
+    return best.outcome()
+
+
+def _with_modest_bars(costs: Floats) -> tuple[Floats, Callable[[float], float]]:
+    """The costs with a huge one for "no road" lowered, and the function that restores a length or a bound.
+
+    Once that cost exceeds any tour without it, its size does not change the order of tours. Lowering it leaves the
+    digits for the other costs.
+    """
+    huge = float(costs.max())
+    modest = 2 * len(costs) * float(costs.max(where=costs < huge, initial=0.0))
+    if not 0 < modest < huge:
+        return costs, operator.pos
+    return np.minimum(costs, modest), lambda length: length + (huge - modest) * (max(length, 0.0) // modest)
 
 
 class _Proof:
-    """The best tour and bound so far. The model's costs are `scale` times what a tour costs beyond `offset`."""
+    """One search, on costs that are scaled to what the best tour at its start pays beyond `offset`."""
 
-    def __init__(self, instance: TSP, tour: Ints, budget: Budget) -> None:
-        self.costs, self.directed, self.budget = instance.costs, not instance.symmetric, budget
-        self.whole = is_whole(self.costs)
-        self.tour, self.length = tour, math.inf
-        self._offer(tour)
-        self.bound = self.length if len(tour) <= (2 if self.directed else 3) else 0.0
-        self.offset, self.scale = 0.0, 1.0
+    def __init__(self, costs: Floats, directed: bool, best: Incumbent) -> None:
+        self.best, self.budget, self.directed = best, best.budget, directed
+        self.reduced, self.offset = _reduced_by_cities(costs, directed, best.step)
+        self.scale, self.note = self._fitting_scale(), ""
+
+    def _fitting_scale(self) -> Scale:
+        return Scale.fitting(max(0.0, self.best.cost - self.offset), self.best.step)
 
     @property
-    def complete(self) -> bool:
-        return self.bound >= self.length or self.bound > cutoff(self.length, self.whole)
+    def outgrown(self) -> bool:
+        """Whether a far better tour has turned up, so that the search must start again on a finer scale."""
+        return self.scale.is_coarser_than(self._fitting_scale())
+
+    @property
+    def over(self) -> bool:
+        return self.best.proven or self.outgrown or self.budget.out_of_time()
 
     def run(self) -> None:
-        costs = self._conditioned_costs()
-        if self.complete:
+        self.best.raise_bound(self.offset)
+        if self.over:
             return
+        costs = self.reduced
+        costs[(costs > self.best.cost - self.offset) & ~self._tour_edges()] = np.inf
+        costs /= self.scale.unit
         model = SubtourModel(costs, self.directed)
         model.add_edges(_cheapest_at_each_city(costs) | self._tour_edges())
         least_with_edge = self._cut_relaxation(model)
-        if least_with_edge is None or self.complete or self.budget.out_of_time():
+        if least_with_edge is None or self.over:
             return
-        kept = (least_with_edge <= cutoff(self.length, self.whole)) | self._tour_edges()
+        kept = (least_with_edge <= self.best.cutoff) | self._tour_edges()
         if kept.sum() <= _MOST_INTEGER_COLUMNS:
             model.restrict_to(kept)
             self._branch(model)
-
-    def _conditioned_costs(self) -> Floats:
-        """Take off what every tour pays at each city, drop edges dearer than the tour, and scale to suit HiGHS."""
-        costs = self.costs.copy()
-        np.fill_diagonal(costs, np.inf)
-        if self.directed:
-            leaving = costs.min(axis=1)
-            entering = (costs - leaving[:, None]).min(axis=0)
-        else:
-            leaving = entering = costs.min(axis=1) // 2 if self.whole else costs.min(axis=1) / 2
-            costs[np.tri(len(costs), dtype=bool)] = np.inf
-        costs -= leaving[:, None]
-        costs -= entering
-        self.bound = self.offset = math.fsum([*leaving, *entering])
-        if not self.complete:
-            excess = self.length - self.offset
-            costs[(costs > excess) & ~self._tour_edges()] = np.inf
-            fitting = 2.0 ** min(1000, 30 - math.ceil(math.log2(excess)))
-            self.scale = min(1.0, fitting) if self.whole else fitting / 64
-        return costs * self.scale
 
     def _cut_relaxation(self, model: SubtourModel) -> Floats | None:
         """Add cuts and edges until none helps. Returns, for each edge, a bound on the tours that use it."""
@@ -92,48 +108,67 @@ class _Proof:
             if rounds % 8 != 1 and model.add_cuts(sets):
                 continue
             bound, reduced = model.price()
-            self.bound = max(self.bound, self.offset + bound / self.scale)
+            self.best.raise_bound(self.offset + bound * self.scale.unit)
             attractive = np.where((reduced < -1e-6) & ~model.present, reduced, np.inf)
-            if self.complete or not model.add_cuts(sets) + model.add_edges(_cheapest_at_each_city(attractive)):
-                return self.offset + (bound + np.maximum(reduced, 0)) / self.scale
+            if self.best.proven or not model.add_cuts(sets) + model.add_edges(_cheapest_at_each_city(attractive)):
+                return self.offset + (bound + np.maximum(reduced, 0)) * self.scale.unit
         return None
 
     def _branch(self, model: SubtourModel) -> None:
         """Solve in integers and cut off the subtours met, until the optimum is a tour.
 
-        The model holds the best tour and every better one, so its bound holds for the whole instance.
+        The model holds every tour that is better than the best, so its bound holds for the whole instance. A tour
+        whose lead is too small for HiGHS to vouch for is ruled out, so that the next bound is that of its rivals.
         """
-        while not self.complete and not self.budget.out_of_time():
+        ruled_out = 0
+        while not self.over:
             model.suggest(self._tour_edges())
-            answer = highs.solve_mip(model.solver, self.budget.remaining)
-            if answer.bound is not None:
-                self.bound = max(self.bound, self.offset + (answer.bound - 1e-6) / self.scale - 1e-12 * self.length)
+            answer = highs.solve_mip(model.solver, self.budget, self._take_bound)
+            self._take_bound(answer)
             if answer.values is None:
+                self.note = answer.note
                 return
             for x in model.solutions_met():
                 self._cut_or_keep(model, x)
-            if self._cut_or_keep(model, np.rint(answer.values)) and answer.complete:
-                self.bound = self.length
+            x = np.rint(answer.values)
+            if self._cut_or_keep(model, x) and answer.complete and not self.over:
+                model.rule_out(x)
+                if (ruled_out := ruled_out + 1) > MOST_NEAR_TIES:
+                    self.note = TOO_FINE
+                    return
+
+    def _take_bound(self, answer: Answer) -> None:
+        self.best.raise_bound(self.offset + self.scale.safe_bound(answer.bound))
 
     def _cut_or_keep(self, model: SubtourModel, x: Floats) -> bool:
         """Cut off the subtours of a whole `x`, or offer it as a tour. Returns whether it is one."""
         if sets := violated_sets(model.cities, model.tails, model.heads, x):
             model.add_cuts(sets)
             return False
-        graph = coo_array((x[x > 0], (model.tails[x > 0], model.heads[x > 0])), shape=self.costs.shape)
-        self._offer(np.asarray(csgraph.depth_first_order(graph, 0, self.directed, return_predecessors=False)))
+        graph = coo_array((x[x > 0], (model.tails[x > 0], model.heads[x > 0])), shape=model.costs.shape)
+        self.best.offer(np.asarray(csgraph.depth_first_order(graph, 0, self.directed, return_predecessors=False)))
         return True
 
-    def _offer(self, tour: Ints) -> None:
-        length = math.fsum(self.costs[tour, np.roll(tour, -1)])
-        if length < self.length:
-            self.tour, self.length = tour, length
-            self.budget.report(length)
-
     def _tour_edges(self) -> Flags:
-        edges = np.zeros(self.costs.shape, dtype=bool)
-        edges[self.tour, np.roll(self.tour, -1)] = True
+        tour = self.best.solution
+        edges = np.zeros((len(tour), len(tour)), dtype=bool)
+        edges[tour, np.roll(tour, -1)] = True
         return edges if self.directed else np.triu(edges | edges.T)
+
+
+def _reduced_by_cities(costs: Floats, directed: bool, step: float) -> tuple[Floats, float]:
+    """The costs less what every tour pays at each city, infinite where the model has no edge, and that amount."""
+    costs = costs.copy()
+    np.fill_diagonal(costs, np.inf)
+    if directed:
+        leaving = costs.min(axis=1)
+        entering = (costs - leaving[:, None]).min(axis=0)
+    else:
+        leaving = entering = costs.min(axis=1) // (2 * step) * step if step else costs.min(axis=1) / 2
+        costs[np.tri(len(costs), dtype=bool)] = np.inf
+    costs -= leaving[:, None]
+    costs -= entering
+    return costs, math.fsum([*leaving, *entering])
 
 
 def _cheapest_at_each_city(costs: Floats) -> Flags:

@@ -93,6 +93,10 @@ class SubtourModel:
         highs.make_integer(self.solver, range(len(self.tails)))
         self.solver.setOptionValue("mip_improving_solution_save", True)
 
+    def rule_out(self, tour: Floats) -> None:
+        """Forbid the one tour with this x. Only for the integer model, since `price` knows nothing of the row."""
+        highs.add_rows(self.solver, tour[None, :], upper=self.cities - 1)
+
     def suggest(self, edges: Flags) -> None:
         """Start the next integer search from the tour with these edges."""
         start = highspy.HighsSolution()

@@ -1,15 +1,17 @@
 """Prove the best zones."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Ints
 from ..budget import Budget
-from ..milp import MilpSettings
-from ..outcome import Outcome, shortfall
-from . import milp
+from ..milp import HIGHS, solve_model
+from ..outcome import Outcome
+from ..proofs import Incumbent
 from .instance import Zones, score
+from .milp import build
 from .terms import terms_of
 
 
@@ -21,13 +23,7 @@ def prove(instance: Zones, start: Ints, budget: Budget) -> Outcome:
     terms = terms_of(instance)
     alone = terms.own + np.append(terms.reached, 0.0)[terms.neighbours].sum(axis=1)
     best_alone = np.argsort(-alone, kind="stable")[: instance.p]
-    bound = math.fsum(alone[best_alone])
-    best = max(best_alone, start, key=lambda zones: score(instance, zones))
-    if shortfall(score(instance, best), bound, "max") <= 0:
-        return Outcome(best, bound, proven=True)
-    outcome = milp.solve_with(instance, budget, MilpSettings(backend="highs"), tightened=True)
-    if outcome.proven:
-        return outcome
-    if outcome.solution is not None:
-        best = max(best, outcome.solution, key=lambda zones: score(instance, zones))
-    return Outcome(best, bound if outcome.bound is None else min(bound, outcome.bound))
+    best = Incumbent.of_maximum(partial(score, instance), budget, bound=math.fsum(alone[best_alone]))
+    best.offer(best_alone)
+    best.offer(start)
+    return best.outcome(solve_model(partial(build, instance, budget, tightened=True), best, HIGHS))

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from ..arrays import require_memory
+from ..memory import require_memory
 from ..settings import Settings
 from .instance import Model, Zones
 

@@ -1,24 +1,27 @@
 """A MILP for all three models."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import MilpSettings, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
 from ..outcome import Outcome
-from .instance import Zones
+from ..proofs import Incumbent
+from .instance import Zones, score
 from .terms import terms_of
 
 _CLOCKWISE = (0, 1, 2, 4, 7, 6, 5, 3)
 
 
 def solve(instance: Zones, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
-    return solve_with(instance, budget, settings, tightened=False)
+    best = Incumbent.of_maximum(partial(score, instance), budget, bound=np.inf if instance.demand.any() else 0.0)
+    return best.outcome(solve_model(partial(build, instance, budget), best, settings))
 
 
-def solve_with(instance: Zones, budget: Budget, settings: MilpSettings, tightened: bool) -> Outcome:
+def build(instance: Zones, budget: Budget, tightened: bool = False) -> Formulation:
     """x(j) marks a lot, y(m) a zone without one that a lot reaches, and z(i,j) lots on two neighbouring zones.
 
     No coefficient is negative, so y and z rise to their logical values and need not be binary.
@@ -35,9 +38,7 @@ def solve_with(instance: Zones, budget: Budget, settings: MilpSettings, tightene
     for i, j in z:
         model += z[i, j] <= x[i], f"pair_{i}_{j}_needs_the_first"
         model += z[i, j] <= x[j], f"pair_{i}_{j}_needs_the_second"
-    for m in (m for m in range(len(own)) if around[m]):
-        if budget.out_of_time():
-            return Outcome()
+    for m in in_time((m for m in range(len(own)) if around[m]), budget):
         y, lots_around = model.add_variable(f"y_{m}", 0, 1), lpSum(x[j] for j in around[m])
         model += y <= 1 - x[m], f"reach_{m}_only_without_a_lot"
         model += y <= lots_around, f"reach_{m}_only_from_beside_it"
@@ -45,9 +46,7 @@ def solve_with(instance: Zones, budget: Budget, settings: MilpSettings, tightene
             model += y <= lots_around - lpSum(z[pair] for pair in tree), f"reach_{m}_counts_joined_lots_once_{number}"
         attracted.append(reached[m] * y)
     model += -lpSum(attracted)
-
-    solved = solve_model(model, budget, settings)
-    return solved.outcome(np.flatnonzero(solved.of(x)) if solved.found else None, negated=True)
+    return Formulation(model, x, np.flatnonzero)
 
 
 def _trees(centre: int, padded: list[int]) -> list[list[tuple[int, int]]]:

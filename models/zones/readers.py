@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats, checked, is_whole, require_memory
+from ..arrays import Floats, checked, is_whole
 from ..errors import InputError, unknown
 from ..files.grid import Grid, Row, is_frame, read_grid
 from ..files.numbers import is_numeric
 from ..files.tables import Table, TableOptions, find_table
 from ..files.text import is_path
+from ..memory import require_memory
 from .instance import Model, Zones
 
 _STUDY_P = 4

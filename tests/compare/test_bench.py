@@ -13,7 +13,7 @@ from truegap.compare import references
 from truegap.compare.catalogue import find_problem
 from truegap.compare.inputs import make_instance
 from truegap.models import InputError, Outcome
-from truegap.models.problem import fingerprint
+from truegap.models.fingerprints import fingerprint
 
 # With p = 1 the sites cost 100, 110 and 150.
 COSTS = np.array([[40, 50, 70], [60, 60, 80]])

@@ -5,12 +5,18 @@ import json
 
 import pytest
 
-from support import instance_of, run
+from support import about, instance_of, run
 from truegap import compare
 from truegap.compare.catalogue import _PROBLEMS, find_problem
+from truegap.compare.planning import expand
+from truegap.compare.records import Limits
+from truegap.compare.running.attempt import Task, attempt
+from truegap.compare.running.progress import Progress
+from truegap.compare.running.solver import find_solver
+from truegap.compare.suite import load_suite
 from truegap.models import budget
+from truegap.models.fingerprints import fingerprint
 from truegap.models.outcome import shortfall
-from truegap.models.problem import fingerprint
 
 SMALL = {
     "pmedian": {"nodes": 30, "p": 5, "max_weight": 5},
@@ -30,10 +36,23 @@ def small(problem, seed=1):
 
 
 def test_every_problem_is_covered_here_and_in_the_built_in_suites():
-    from truegap.compare.suite import load_suite
-
     for covered in (SMALL, *({spec.problem for spec in load_suite(name).spec.instances} for name in ("quick", "ci"))):
         assert set(covered) == set(compare.list()["problems"])
+
+
+@pytest.mark.parametrize("name", ["quick", "ci"])
+def test_every_milp_is_in_the_built_in_suites(name):
+    entries = expand(load_suite(name), None)
+    with_milp = {entry.problem.name for entry in entries if any(spec.name == "milp" for spec, _ in entry.solvers)}
+    assert with_milp == {problem for problem, solver in SOLVERS if solver == "milp"}
+
+
+@pytest.mark.parametrize(("problem", "solver"), [pair for pair in SOLVERS if pair[1] in ("exact", "memetic", "random")])
+def test_the_best_solution_is_reported_before_it_is_returned(problem, solver):
+    found, instance, progress = find_problem(problem), small(problem), Progress()
+    task = Task(find_solver(found, solver, {}), 0, Limits(iterations=20), found.sense)
+    returned = attempt(task.solver.prepare(), instance, task, progress).outcome.solution
+    assert found.score(instance, progress.solution) == about(found.score(instance, returned))
 
 
 @pytest.mark.parametrize("problem", SMALL)

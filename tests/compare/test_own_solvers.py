@@ -1,6 +1,7 @@
 """Whatever a user's solver does, it costs only its own run."""
 
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from truegap.compare.running.program import ProgramFailed, parse_solution, to_js
 from truegap.models import InputError
 
 UNRULY = """
-import os, signal, subprocess, sys, time
+import os, subprocess, sys, time
 from pathlib import Path
 from truegap.models import Outcome
 
@@ -26,7 +27,7 @@ def solve(instance, rng, budget, act):
     if act == "exit":
         sys.exit(3)
     if act == "die":
-        os.kill(os.getpid(), signal.SIGSEGV)
+        os.abort()
     if act == "hang":
         child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"], start_new_session=True)
         Path("pids").write_text(f"{os.getpid()} {child.pid}")
@@ -46,7 +47,7 @@ def solve(instance, rng, budget, act):
 EXPECTED = {
     "raise": ("crashed", "ValueError: no luck (unruly.py, line 11)"),
     "exit": ("crashed", "SystemExit"),
-    "die": ("crashed", "SIGSEGV"),
+    "die": ("crashed", "SIGABRT" if os.name == "posix" else "exited with code"),
     "hang": ("timed_out", "deadline of 3 s"),
     "noise": ("feasible", ""),
     "overwrite": ("crashed", "read-only"),
@@ -134,3 +135,44 @@ def test_a_solver_that_cannot_be_used_is_bad_input(solver, message):
     Path("mine.py").write_text("def solve(instance, rng, budget, size=1):\n    return [0]\n")
     with pytest.raises(InputError, match=message):
         runs_of({"name": "mine"} | solver)
+
+
+CHEAPEST = """
+from dataclasses import dataclass
+import pandas as pd
+from truegap.models import Outcome, Problem
+
+@dataclass(frozen=True)
+class Prices:
+    table: pd.DataFrame
+
+PROBLEM = Problem(
+    name="cheapest",
+    sense="min",
+    instance_type=Prices,
+    read=print,
+    generate=lambda seed: Prices(pd.DataFrame({"price": [9] * 100 + [seed] + [9] * 99})),
+    score=lambda instance, rows: instance.table["price"][rows[0]],
+    solvers={"exact": lambda *_: Outcome([100], proven=True), "boast": lambda *_: Outcome([0], 9, proven=True)},
+)
+"""
+
+
+def test_data_frames_get_their_own_optima_and_a_users_proof_is_called_a_claim(truegap):
+    Path("cheapest.py").write_text(CHEAPEST)
+    instances = [{"problem": "cheapest.py:PROBLEM", "input": "generated:{1..2}"}]
+    (report,) = compare.bench({"seeds": 1, "instances": instances, "solvers": [{"name": "exact"}]})
+    assert report.runs["reference"].tolist() == [1, 2]
+    assert "the claim of the problem's own exact solver" in report.finding
+    assert "proven here" not in report.finding
+    boast = ["solve", "cheapest.py:PROBLEM", "generated:1", "--solver", "boast"]
+    assert "optimal is the solver's own claim: boast says so" in truegap(*boast)[1]
+    assert json.loads(truegap(*boast, "--json")[1])["claimed_by"] == "boast"
+
+
+def test_settings_that_print_alike_are_told_apart():
+    def solve(instance, rng, budget, table):
+        return [int(table[2500])]
+
+    solvers = [{"name": str(n), "python": solve, "settings": {"table": n * (np.arange(5000) == 2500)}} for n in (0, 1)]
+    assert runs_of(*solvers, seeds=1)["objective"].tolist() == [100, 101]

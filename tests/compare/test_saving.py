@@ -37,3 +37,11 @@ def test_refusals(truegap, source, out, message):
     code, _, err = truegap("solve", "tsp", source, "--out", out)
     assert (code, message in err) == (2, True)
     assert Path("places.csv").read_text("utf-8") == PLACES
+
+
+def test_a_route_is_cut_at_the_antimeridian(truegap):
+    Path("fiji.csv").write_text("id,lat,lon\nwest,-16,179\neast,-20,-177\n")
+    assert truegap("solve", "tsp", "fiji.csv", "--out", "a.geojson")[0] == 0
+    lines = [[[179, -16], [180, -17]], [[-180, -17], [-177, -20], [-180, -17]], [[180, -17], [179, -16]]]
+    route = json.loads(Path("a.geojson").read_text())["features"][-1]["geometry"]
+    assert route == {"type": "MultiLineString", "coordinates": lines}

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from truegap import compare
+from truegap.models import InputError
 
 pytest.importorskip("optuna")
 
@@ -33,3 +34,9 @@ def test_a_built_in_solver_has_a_space_of_its_own(truegap):
     Path("suite.toml").write_text(f'iterations = 2\n{INSTANCES}[[solvers]]\nname = "memetic"\n')
     assert truegap("tune", "suite.toml", "--trials", 2)[0] == 0
     assert "5 to 80" in Path("reports/suite/report.md").read_text()
+
+
+def test_an_empty_list_in_the_space_is_refused():
+    suite = {"instances": [{"problem": "tsp", "input": "generated:{1..2}"}], "solvers": [{"name": "ga"}]}
+    with pytest.raises(InputError, match="crossover is an empty list"):
+        compare.tune(suite | {"tune": {"space": {"crossover": []}}})

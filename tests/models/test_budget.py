@@ -1,3 +1,5 @@
+import pickle
+
 import numba
 
 from truegap.models import Budget, clock
@@ -46,3 +48,13 @@ def test_noise_is_no_shortfall_but_a_whole_unit_always_is():
     assert shortfall(0.1 + 0.2, 0.3, "min") == 0
     assert shortfall(1e12 + 1, 1e12, "min") == 1
     assert shortfall(-11, -10, "max") == 1
+
+
+def test_an_interruption_reaches_every_stage_and_a_budget_can_still_be_copied():
+    budget, heard = Budget(), []
+    budget.observer = lambda news: heard.append(news.solution)
+    stage = budget.part(0.5, same_objective=True)
+    stage.report(3, [1])
+    pickle.loads(pickle.dumps(budget)).report(2, [2])
+    budget.interrupt()
+    assert (heard, list(stage.steps()), stage.stop_reason, budget.remaining) == ([[1]], [], "interrupted", 0)

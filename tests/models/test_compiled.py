@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 HEADER = "from truegap.models.compiled import kernel\n"
 
 
@@ -18,3 +20,12 @@ def test_an_edit_to_a_called_kernel_is_noticed_and_no_cache_is_no_obstacle(tmp_p
         assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"
     assert list((tmp_path / "cache").rglob("*.nbi"))
     assert answer(tmp_path, tmp_path / "outer.py" / "no folder can be here") == "2\n"
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_an_edit_to_a_constant_in_another_file_is_noticed(tmp_path, line_end):
+    outer = f"{HEADER}from inner import VALUE\n@kernel\ndef outer():\n    return VALUE\n"
+    (tmp_path / "outer.py").write_text(outer, newline=line_end)
+    for value in (1, 2):
+        (tmp_path / "inner.py").write_text(f"VALUE = {value}\n", newline=line_end)
+        assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"

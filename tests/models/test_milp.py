@@ -1,4 +1,4 @@
-import subprocess
+import sys
 import tempfile
 
 import highspy
@@ -7,34 +7,51 @@ import pytest
 from pulp import lpSum
 
 from support import instance_of, run
-from truegap.models import Budget
-from truegap.models.milp import MilpSettings, adapter, cbc, new_model, solve_model
-from truegap.models.milp.answer import Answer
+from truegap.models import Budget, InvalidSolution
+from truegap.models.milp import Formulation, MilpSettings, adapter, cbc, new_model, solve_model
+from truegap.models.milp.answer import INFEASIBLE, Answer
+from truegap.models.proofs import Incumbent
 
 BACKENDS = ["cbc", "highs"]
 
 
-def cover(costs, needed):
-    model = new_model()
-    x = [model.add_variable(f"x_{i}", cat="Binary") for i in range(len(costs))]
-    model += lpSum(cost * variable for cost, variable in zip(costs, x, strict=True)) + 10
-    model += lpSum(2 * variable for variable in x) >= needed, "cover"
-    return model, x
+def cover(costs, needed, backend="cbc", budget=None, error=0):
+    """The outcome of choosing items of size 2 that add up to `needed`, at their costs plus 10."""
+
+    def build():
+        model = new_model()
+        x = [model.add_variable(f"x_{i}", cat="Binary") for i in range(len(costs))]
+        model += lpSum(cost * variable for cost, variable in zip(costs, x, strict=True)) + 10 + error
+        model += lpSum(2 * variable for variable in x) >= needed, "cover"
+        return Formulation(model, x, lambda chosen: np.flatnonzero(chosen).tolist())
+
+    def price(items):
+        if 2 * len(items) < needed:
+            raise InvalidSolution
+        return 10 + sum(costs[item] for item in items)
+
+    best = Incumbent(price, budget or Budget())
+    return best.outcome(solve_model(build, best, MilpSettings(backend=backend)))
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_optimum_with_a_constant_and_a_space_in_the_temporary_path(backend, tmp_path, monkeypatch):
     (tmp_path / "a folder").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "a folder"))
-    model, x = cover([3.5, 1.25, 2.0], 3)
-    solved = solve_model(model, Budget(), MilpSettings(backend=backend))
-    assert (solved.of(x).tolist(), solved.bound, solved.proven) == ([0, 1, 1], 13.25, True)
+    solved = cover([3.5, 1.25, 2.0], 3, backend)
+    assert (solved.solution, solved.bound, solved.proven) == ([1, 2], 13.25, True)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_infeasible(backend):
-    solved = solve_model(cover([1, 1], 5)[0], Budget(), MilpSettings(backend=backend))
-    assert (solved.found, solved.proven) == (False, True)
+    solved = cover([1, 1], 5, backend)
+    assert (solved.solution, solved.proven) == (None, True)
+
+
+def test_a_model_that_disagrees_with_its_scorer_proves_nothing():
+    with pytest.raises(RuntimeError, match="its solution costs only 13"):
+        cover([1, 2, 3], 3, error=1)
+    assert not cover([1] * 12, 12, "highs", error=-1).proven
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -48,39 +65,40 @@ def test_a_time_limit_is_never_called_optimal(backend):
 
 
 @pytest.mark.parametrize(
-    ("values", "expected"), [([0.99999, 1.000001, 0], [1, 1, 0]), ([0.5, 1, 0], None), ([0, 1, 0], None)]
+    ("values", "expected"), [([0.99999, 1.000001, 0], [0, 1]), ([0.5, 1, 0], None), ([0, 1, 0], None)]
 )
 def test_values_are_rounded_or_rejected(monkeypatch, values, expected):
     monkeypatch.setattr(adapter, "_run", lambda *_: Answer(np.array(values, dtype=float), 0.0, complete=True))
-    model, x = cover([1, 2, 3], 3)
-    solved = solve_model(model, Budget(), MilpSettings())
-    assert (solved.of(x).tolist() if solved.found else None) == expected
-    assert solved.proven == (expected is not None)
+    solved = cover([1, 2, 3], 3)
+    assert (solved.solution, solved.proven) == (expected, False)
 
 
 def test_a_false_claim_of_infeasibility_gets_a_second_opinion(monkeypatch):
-    monkeypatch.setattr(cbc, "solve_file", lambda *_: Answer(complete=True))
-    assert solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings()).bound == 13
+    monkeypatch.setattr(cbc, "solve_file", lambda *_: INFEASIBLE)
+    assert cover([1, 2, 3], 3).bound == 13
 
 
-def test_a_crash_of_cbc_is_handed_to_highs_and_said(monkeypatch):
-    def crash(*_):
-        raise cbc.Crashed("CBC ended")
+def test_a_cbc_that_crashes_or_is_for_another_processor_hands_over_to_highs(monkeypatch, tmp_path):
+    foreign = tmp_path / "cbc.exe"
+    foreign.write_bytes(b"\xcf\xfa\xed\xfe")
+    foreign.chmod(0o700)
+    for program, cause in ((foreign, "CBC could not start"), (sys.executable, "CBC ended with code 1")):
+        monkeypatch.setattr(cbc, "_program", program.__str__)
+        outcome = cover([1, 2, 3], 3)
+        assert (outcome.bound, outcome.proven) == (13, True)
+        assert outcome.note.startswith(cause)
+        assert outcome.note.endswith("so HiGHS solved the model")
 
-    monkeypatch.setattr(cbc, "solve_file", crash)
-    outcome = solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings()).outcome([0, 1])
-    assert (outcome.bound, outcome.proven, outcome.note) == (13, True, "CBC ended, so HiGHS solved the model")
 
-
-def test_cbc_past_its_deadline_proves_nothing(monkeypatch):
-    def overrun(command, timeout, **_):
-        raise subprocess.TimeoutExpired(command, timeout)
-
+def test_cbc_past_its_deadline_proves_nothing_but_leaves_its_bound(monkeypatch):
+    hanging = "import time; print('best possible 0.50 (1 second)', flush=True); time.sleep(300)"
+    start = cbc.subprocess.Popen
     cbc._program()
-    monkeypatch.setattr(cbc, "subprocess", type("Stub", (), vars(subprocess) | {"run": overrun}))
-    budget = Budget(time_limit=100)
-    solved = solve_model(cover([1, 2], 1)[0], budget, MilpSettings())
-    assert (solved.found, solved.proven, budget.stop_reason) == (False, False, "time_limit")
+    monkeypatch.setattr(cbc.subprocess, "Popen", lambda _, **options: start([sys.executable, "-c", hanging], **options))
+    budget = Budget(time_limit=0.2)
+    solved = cover([1, 2], 1, budget=budget)
+    assert (solved.solution, solved.proven, budget.stop_reason) == (None, False, "time_limit")
+    assert 10 < solved.bound < 11
 
 
 def test_highs_after_the_user_ran_it_on_more_threads():
@@ -89,7 +107,7 @@ def test_highs_after_the_user_ran_it_on_more_threads():
     theirs.setOptionValue("output_flag", False)
     theirs.setOptionValue("threads", 3)
     theirs.run()
-    assert solve_model(cover([1, 2, 3], 3)[0], Budget(), MilpSettings(backend="highs")).bound == 13
+    assert cover([1, 2, 3], 3, "highs").bound == 13
 
 
 def test_cbc_answers_after_a_stop():

@@ -11,7 +11,7 @@ from truegap.models.busstops import Line, Rules, Town, Vehicle, exact, milp, sco
 from truegap.models.busstops.bounds import fitness_bound
 from truegap.models.busstops.generator import small_town
 from truegap.models.busstops.instance import TIE
-from truegap.models.busstops.network import fitness, layout_cost, layout_of, network_of
+from truegap.models.busstops.network import layout_cost, layout_of, network_of
 from truegap.models.milp import MilpSettings
 
 
@@ -68,11 +68,13 @@ def test_the_small_towns_optimum_is_unique_and_its_least_time_is_shared():
 def test_against_enumeration(seed):
     town = awkward_town(seed) if seed >= 8 else instance_of("busstops", f"generated:{seed}", candidates=seed + 1)
     network, solutions = network_of(town), subsets(town.candidates)
-    values = [score(town, solution) for solution in solutions]
-    assert [fitness(network, layout_of(network, one)) for one in solutions] == pytest.approx(values, abs=1e-9)
+    values, by_bus = [score(town, solution) for solution in solutions], np.empty(len(town.homes))
+    assert [-layout_cost(network, layout_of(network, one), by_bus) for one in solutions] == pytest.approx(
+        values, abs=1e-9
+    )
     assert fitness_bound(network) >= max(values) - 1e-9
     rng, settings = np.random.default_rng(0), MilpSettings(backend="highs" if seed % 2 else "cbc")
-    from_the_worst = exact.prove(town, solutions[np.argmin(values)], rng, Budget(sense="max"))
+    from_the_worst = exact.prove(town, solutions[np.argmin(values)], Budget(sense="max"))
     for outcome in (from_the_worst, milp.solve(town, rng, Budget(sense="max"), settings)):
         assert outcome.proven
         assert (score(town, outcome.solution), outcome.bound) == pytest.approx((max(values),) * 2, abs=1e-7)
@@ -90,7 +92,7 @@ def test_milp_counts_a_tie_but_no_slower_bus(backend, delay, share):
 
 def test_the_milp_takes_over_when_branching_gives_up(monkeypatch):
     monkeypatch.setattr(exact, "_BRANCHING_WORK", 0)
-    outcome = exact.prove(small_town(), [], np.random.default_rng(0), Budget(sense="max"))
+    outcome = exact.prove(small_town(), [], Budget(sense="max"))
     assert outcome.proven
     assert round(score(small_town(), outcome.solution), 6) == 106.166759
 

@@ -10,7 +10,7 @@ from support import ROOT, about, instance_of
 from truegap.models import InputError, InvalidSolution
 from truegap.models.busstops import Line, Rules, Town, Vehicle, measure, present, score
 from truegap.models.busstops.generator import small_town
-from truegap.models.problem import fingerprint
+from truegap.models.fingerprints import fingerprint
 
 EXAMPLE = ROOT / "examples" / "busstops"
 

@@ -7,7 +7,7 @@ import pytest
 
 from support import ROOT, about, instance_of, public, run
 from truegap.models import InputError
-from truegap.models.problem import fingerprint
+from truegap.models.fingerprints import fingerprint
 from truegap.models.roadworks.appraisal import Appraiser
 from truegap.models.roadworks.scorer import travel_time
 

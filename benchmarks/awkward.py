@@ -1,0 +1,232 @@
+"""Small instances with awkward numbers, and each exact method's answer held against enumeration.
+
+`sweep.py` runs many of these, and the tests a few. Everything follows from the problem's name and a seed.
+"""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from truegap.compare.catalogue import find_problem
+from truegap.compare.inputs import make_instance
+from truegap.compare.records import Limits, Run
+from truegap.compare.running.attempt import Task, attempt, judge
+from truegap.compare.running.solver import find_solver
+from truegap.models import InvalidSolution
+from truegap.models.buildings import Buildings
+from truegap.models.busstops import Town
+from truegap.models.outcome import shortfall
+from truegap.models.parking import Parking
+from truegap.models.pmedian import PMedian
+from truegap.models.roadworks import RoadWorks
+from truegap.models.tsp import TSP
+from truegap.models.zones import Zones
+
+KINDS = ("plain", "scaled", "mixed", "ties", "zeros", "forbidden", "no road", "offset")
+METHODS = {"exact": ("exact", {}), "CBC": ("milp", {"backend": "cbc"}), "HiGHS": ("milp", {"backend": "highs"})}
+SECONDS = 20
+_LARGEST = 1e15
+
+
+def numbers(rng: Generator, kind: str, shape: Any) -> np.ndarray:
+    """Costs of one kind, whole or fractional, from 0 to 1e15."""
+    draws = rng.random(shape)
+    values = np.floor(100 * draws) if rng.random() < 0.5 else np.round(draws, rng.choice([3, 17]))
+    scale, huge = 10.0 ** rng.integers(-9, 16), 10.0 ** rng.choice([6, 9, 12, 15])
+    if kind == "scaled":
+        values = draws * scale if rng.random() < 0.6 else np.floor(draws * max(scale, 10))
+    elif kind == "mixed":
+        values = values * 10.0 ** rng.choice(rng.integers(-9, 15, rng.integers(2, 5)), shape)
+    elif kind == "ties":
+        values = np.floor(3 * draws) * scale
+    elif kind == "zeros":
+        values = np.where(rng.random(shape) < 0.6, 0, values * scale)
+    elif kind == "no road":
+        values = np.where(rng.random(shape) < rng.uniform(0.2, 0.7), huge, values)
+    elif kind == "offset":
+        values = values + huge / 2
+    return np.minimum(values, _LARGEST)
+
+
+def _barred(rng: Generator, kind: str, values: np.ndarray, mark: float = np.inf) -> np.ndarray:
+    return np.where(rng.random(values.shape) < 0.4, mark, values) if kind == "forbidden" else values
+
+
+def _weights(rng: Generator, kind: str, count: int) -> np.ndarray:
+    return [np.ones(count), rng.integers(0, 4, count), numbers(rng, kind, count)][rng.integers(3)]
+
+
+def _square(rng: Generator, costs: np.ndarray) -> np.ndarray:
+    return np.triu(costs, 1) + np.triu(costs, 1).T if rng.random() < 0.5 else costs * (1 - np.eye(len(costs)))
+
+
+def _pmedian(rng: Generator, kind: str) -> tuple[PMedian, Iterator[Any]]:
+    clients, sites = rng.integers(1, 25), rng.integers(2, 12)
+    costs, p = _barred(rng, kind, numbers(rng, kind, (clients, sites))), rng.integers(1, sites // 2 + 2)
+    return PMedian(costs, _weights(rng, kind, clients), p), itertools.combinations(range(sites), p)
+
+
+def _tsp(rng: Generator, kind: str) -> tuple[TSP, Iterator[Any]]:
+    cities = rng.integers(3, 10)
+    costs = _square(rng, _barred(rng, kind, numbers(rng, kind, (cities, cities)), 1e12))
+    tours = np.array([(0, *rest) for rest in itertools.permutations(range(1, cities))])
+    # The scorer adds up without rounding, but slowly, so it sees only the tours that a quick sum cannot rule out.
+    lengths = costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
+    return TSP(matrix=costs), iter(tours[lengths <= lengths.min() * (1 + 1e-14)][:2000])
+
+
+def _parking(rng: Generator, kind: str) -> tuple[Parking, Iterator[Any]]:
+    lots, customers = rng.integers(1, 7), rng.integers(1, 9)
+    costs = numbers(rng, kind, (lots + 1 + customers, lots + 1))
+    drive, walk = _square(rng, costs[: lots + 1]), _barred(rng, kind, costs[lots + 1 :])
+    if rng.random() < 0.8:
+        walk[:, 0] = np.inf
+    most = rng.integers(1, min(lots, 5) + 1)
+    fewest = rng.choice([1, most])
+    instance = Parking(drive, walk, _weights(rng, kind, customers), fewest, most, rng.choice([1, 1, 0.3, 2]))
+    sizes = range(fewest, most + 1)
+    return instance, ((0, *route) for size in sizes for route in itertools.permutations(range(1, lots + 1), size))
+
+
+def _buildings(rng: Generator, kind: str) -> tuple[Buildings, Iterator[Any]]:
+    sites, heights = rng.integers(1, 6), rng.integers(2, 5)
+    awkward = rng.integers(3)
+    areas = numbers(rng, kind if awkward != 0 else "plain", (sites, heights))
+    surprise = numbers(rng, kind if awkward != 1 else "plain", (sites, heights))
+    surprise[:, 1:] = _barred(rng, kind, surprise[:, 1:])
+    low, high = np.sort(areas[np.arange(sites), rng.integers(heights, size=(2, sites))].sum(axis=1))
+    bounds = [(low, high), (0, low), (high, math.inf), (low, low), (low * 1.01, high * 1.01)][rng.integers(5)]
+    return Buildings(-surprise, areas, *bounds), itertools.product(range(heights), repeat=sites)
+
+
+def _zones(rng: Generator, kind: str) -> tuple[Zones, Iterator[Any]]:
+    model = str(rng.choice(["line", "grid_own", *["grid_shared"] * 4]))
+    demand = numbers(rng, kind, (1, rng.integers(1, 10)) if model == "line" else rng.integers(2, [4, 5]))
+    p = rng.integers(1, min(demand.size, 5) + 1)
+    return Zones(_barred(rng, kind, demand, 0), p, model), itertools.combinations(range(demand.size), p)
+
+
+def _roadworks(rng: Generator, kind: str) -> tuple[RoadWorks, Iterator[Any]]:
+    works = int(rng.integers(2, 5))
+    usual = _generated("roadworks", rng, nodes=int(rng.integers(5, 8)), works=works)
+    costs = numbers(rng, kind, (2, works))
+    base_costs = np.where(costs[0] > 0, costs[0], costs.max() or 1.0)
+    slopes = costs[1] * rng.choice([0, 0.1])
+    trips = usual.network.trips * (_barred(rng, kind, np.ones(usual.network.trips.shape), 0))
+    instance = replace(
+        usual,
+        network=replace(usual.network, trips=trips * 10.0 ** rng.choice([0, 0, -3, 2])),
+        base_costs=base_costs,
+        cost_slopes=slopes,
+        budget=float((base_costs + 2 * slopes).max() * rng.uniform(0.95, 2.5)),
+        horizon=int(rng.integers(works - 1, works + 3)),
+        value_of_time=10.0 ** rng.integers(-9, 10),
+    )
+    return instance, itertools.permutations(range(works))
+
+
+def _busstops(rng: Generator, kind: str) -> tuple[Town, Iterator[Any]]:
+    candidates = int(rng.integers(1, 7))
+    usual = _generated("busstops", rng, candidates=candidates, districts=int(rng.integers(1, 4)))
+    metre = 10.0 ** rng.integers(-9, 11) if kind in ("scaled", "mixed") else 1.0
+    grid = 1000.0 if kind == "ties" else 1.0
+
+    def moved(points: np.ndarray) -> np.ndarray:
+        return np.rint(points / grid) * grid * metre
+
+    people = _barred(rng, kind, numbers(rng, kind, len(usual.people)), 0)
+    fare, per_metre, penalty = numbers(rng, kind, 3).tolist()
+    legs = {"shortest_leg": 500 * metre, "longest_leg": 1500 * metre, "penalty_per_metre": penalty}
+    fares = {"base_fare": fare, "fare_per_metre": per_metre} if rng.random() < 0.3 else {}
+    town = Town(
+        tuple(replace(route, points=moved(route.points)) for route in usual.routes),
+        replace(usual.railway, points=moved(usual.railway.points)) if rng.random() < 0.7 else None,
+        moved(usual.homes),
+        people if people.any() else people + 1,
+        replace(usual.rules, **legs, **fares),
+    )
+    return town, (np.flatnonzero(flags) for flags in itertools.product([False, True], repeat=candidates))
+
+
+def _generated(problem: str, rng: Generator, **options: Any) -> Any:
+    return make_instance(find_problem(problem), f"generated:{rng.integers(10**6)}", options)
+
+
+MAKERS: dict[str, Callable[[Generator, str], tuple[Any, Iterator[Any]]]] = {
+    "pmedian": _pmedian,
+    "tsp": _tsp,
+    "parking": _parking,
+    "buildings": _buildings,
+    "zones": _zones,
+    "roadworks": _roadworks,
+    "busstops": _busstops,
+}
+
+
+def awkward_instance(problem: str, seed: int) -> tuple[Any, float | None]:
+    """An instance, and its optimum by enumeration, which is None if it is infeasible."""
+    found = find_problem(problem)
+    instance, solutions = MAKERS[problem](np.random.default_rng(seed), KINDS[seed % len(KINDS)])
+    values = []
+    for solution in solutions:
+        with contextlib.suppress(InvalidSolution):
+            values.append(found.score(instance, solution))
+    return instance, (min if found.sense == "min" else max)(values, default=None)
+
+
+def sparse_map(seed: int) -> TSP:
+    """Too large to enumerate: roads between near cities only, and a huge cost for every other pair."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((rng.integers(15, 50), 2))
+    lengths = np.round(np.hypot(*(points[:, None] - points).T), 3) * rng.choice([1, 1000])
+    near = lengths <= np.sort(lengths)[:, [rng.integers(3, 7)]]
+    return TSP(matrix=np.where(near | near.T, np.round(lengths, 3), 10.0 ** rng.choice([9, 12, 15])))
+
+
+class Finding(NamedTuple):
+    method: str
+    verdict: str
+    """Either proven, open (no proof, and nothing false said) or wrong."""
+    detail: str
+
+
+def run(problem: str, instance: Any, solver: str, settings: dict[str, Any], seconds: float = SECONDS) -> Run:
+    found = find_problem(problem)
+    task = Task(find_solver(found, solver, settings), 0, Limits(seconds), found.sense)
+    return judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
+
+
+def examine(problem: str, seed: int) -> list[Finding]:
+    """What each of the problem's exact methods makes of an awkward instance."""
+    (instance, optimum), found = awkward_instance(problem, seed), find_problem(problem)
+    runs = {name: run(problem, instance, *how) for name, how in METHODS.items() if how[0] in found.solvers}
+    return [_finding(name, one, optimum, found.sense) for name, one in runs.items()]
+
+
+def examine_map(seed: int) -> list[Finding]:
+    """The same for a sparse map, where the best tour that any method finds stands in for the optimum."""
+    instance = sparse_map(seed)
+    runs = {"exact": run("tsp", instance, "exact", {})}
+    runs |= {name: run("tsp", instance, *METHODS[name], seconds=1) for name in ("CBC", "HiGHS")}
+    rivals = [*runs.values(), run("tsp", instance, "memetic", {}, seconds=0.1)]
+    best = min(one.objective for one in rivals if one.objective is not None)
+    return [_finding(name, one, best, "min") for name, one in runs.items()]
+
+
+def _finding(method: str, answer: Run, optimum: float | None, sense: Any) -> Finding:
+    if answer.status in ("crashed", "invalid"):
+        is_wrong = True
+    elif optimum is None:
+        is_wrong = answer.objective is not None
+    else:
+        beats_bound = answer.bound is not None and shortfall(optimum, answer.bound, sense) < 0
+        is_wrong = beats_bound or answer.status == "infeasible"
+    verdict = "wrong" if is_wrong else "proven" if answer.status in ("optimal", "infeasible") else "open"
+    detail = f"{answer.status} at {answer.objective!r}, bound {answer.bound!r}, optimum {optimum!r}. {answer.note}"
+    return Finding(method, verdict, detail)

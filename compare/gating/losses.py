@@ -1,0 +1,78 @@
+"""Whether a solver's errors have grown by more than chance: over all instances, or on a single one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ..statistics import rank_sum_test, signed_rank_test
+
+POOLED_LEVEL, INSTANCE_LEVEL = 0.005, 0.004
+"""The chance of a false alarm from each test. Together they leave a little of 1% to the rule for collapses."""
+DEFAULT_MIN_EFFECT = 0.05
+_SPREADS, _POINTS_FOR_ONE_RUN = 3, 10.0
+
+
+class Errors(NamedTuple):
+    """One instance's errors in percent, for the same seeds in the baseline and now."""
+
+    before: Floats
+    now: Floats
+
+    @property
+    def loss(self) -> float:
+        """How much the mean error has grown."""
+        return float(np.mean(self.now - self.before))
+
+    @property
+    def changed(self) -> bool:
+        return not np.array_equal(self.before, self.now)
+
+
+class Alarm(NamedTuple):
+    instance: int
+    evidence: str
+    allowed: str
+
+
+def pooled_p_value(errors: list[Errors]) -> float:
+    return signed_rank_test(np.concatenate([one.now - one.before for one in errors]), "greater")
+
+
+def instance_alarms(errors: list[Errors], min_effect: float, level: float) -> list[Alarm]:
+    """The instances that have got worse on their own evidence. `level` is for each one that has changed at all.
+
+    A few seeds can never make a rank test fire, however bad they are. So an instance also fails if its loss is out of
+    all proportion to what seeds otherwise do: the more of its runs are worse than any before, the less that takes.
+    """
+    alarms = []
+    for index, one in enumerate(errors):
+        if one.loss <= min_effect:
+            continue
+        worse_than_ever = int(np.sum(one.now > one.before.max()))
+        if (p_value := rank_sum_test(one.before, one.now)) < level:
+            alarms.append(
+                Alarm(index, f"p = {p_value:.2g}", f"at most {min_effect:g}%, or chance (p of at least {level:.2g})")
+            )
+        elif worse_than_ever:
+            most = _SPREADS * _widest_spread(errors, index) + _POINTS_FOR_ONE_RUN / worse_than_ever**2
+            if one.loss > most:
+                alarms.append(Alarm(index, "a collapse", f"at most {most:.3g}%, which is all that seeds could explain"))
+    return alarms
+
+
+def _widest_spread(errors: list[Errors], suspect: int) -> float:
+    """The most that seeds have moved the error on any instance. With one seed each, the baseline's worst error."""
+    if all(len(one.before) == 1 for one in errors):
+        return max(0.0, *(float(one.before[0]) for one in errors))
+    others = [
+        np.ptp(one.now) for index, one in enumerate(errors) if index != suspect and one.loss <= _POINTS_FOR_ONE_RUN
+    ]
+    return float(max([*(np.ptp(one.before) for one in errors), *others]))
+
+
+def has_regressed(errors: list[Errors], min_effect: float = DEFAULT_MIN_EFFECT) -> bool:
+    """The whole gate for a suite with one solver."""
+    changed = max(1, sum(one.changed for one in errors))
+    pooled = pooled_p_value(errors) < POOLED_LEVEL and max(one.loss for one in errors) > min_effect
+    return pooled or bool(instance_alarms(errors, min_effect, INSTANCE_LEVEL / changed))

@@ -1,0 +1,42 @@
+"""What makes a comparison unequal: budgets that differ, and runs that did not keep to theirs."""
+
+from typing import Any
+
+from ..records import PROVEN
+from ..results import Results
+from .wording import count, named, seconds, series
+
+_MOST_NAMED = 4
+
+
+def describe_budget(limits: dict[str, Any]) -> str:
+    parts = [f"{limits['time_limit']:g} s"] if "time_limit" in limits else []
+    parts += [f"{limits['iterations']:,} iterations"] if "iterations" in limits else []
+    return (series(parts) if parts else "its own default") + (", stopping at the reference" * ("target" in limits))
+
+
+def overruns(results: Results) -> list[str]:
+    """A sentence for each solver that took clearly more time than it was given."""
+    sentences = []
+    for solver, runs in results.runs_of().groupby("solver", sort=False):
+        late = [results.stored[key] for key in runs["key"][runs["overran"] & ~runs["failed"]]]
+        if late:
+            worst = max(late, key=lambda run: run.seconds / run.limits["time_limit"])
+            sentences.append(
+                f"{solver} overran its time limit in {len(late):,} of {count(len(runs), 'run')}, taking up to "
+                f"{seconds(worst.seconds)} where {worst.limits['time_limit']:g} s were allowed, which flatters it."
+            )
+    return sentences
+
+
+def unequal_budgets(results: Results, runs: Any) -> list[str]:
+    """A sentence, if solvers had different budgets on one instance. A finished proof gains nothing from its budget."""
+    for _, own in runs[~runs["status"].isin(PROVEN)].drop_duplicates(["case", "solver"]).groupby("case", sort=False):
+        solvers: dict[str, list[str]] = {}
+        for solver, key in zip(own["solver"], own["key"], strict=True):
+            solvers.setdefault(describe_budget(results.stored[key].limits), []).append(solver)
+        if len(solvers) > 1:
+            clauses = [f"{budget} for {named(names)}" for budget, names in solvers.items()]
+            listed = clauses if len(clauses) <= _MOST_NAMED else [*clauses[:_MOST_NAMED], "and more"]
+            return [f"The budgets are unequal: {'; '.join(listed)}."]
+    return []
