@@ -11,6 +11,7 @@ from pydantic import Field
 
 from ..models import InputError, Problem, Settings
 from ..models.fingerprints import fingerprint
+from ..models.memory import planning
 from .catalogue import find_problem, scorer_edition
 from .datasets import DataFolder
 from .files import check_writable, write_atomically
@@ -100,7 +101,8 @@ def solve(
         _check_plot(found, Path(plot))
     if log_file is not None:
         check_writable(Path(log_file))
-    instance = make_instance(found, input, options, data)
+    with planning(chosen.bytes_per_pair):
+        instance = make_instance(found, input, options, data)
     if out is not None:
         check_destination(instance, Path(out), input)
     limits = Limits(given.time_limit, given.iterations, given.target)

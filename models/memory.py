@@ -1,6 +1,8 @@
 """The memory guard: refuse what cannot fit, before anything is allocated."""
 
 import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,22 @@ from .errors import InputError
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _CAPS = {"RLIMIT_AS": "vms", "RLIMIT_DATA": "data"}
 """The caps that `ulimit` can set on a process, and the figure that each applies to."""
+
+_PLANNED: ContextVar[float] = ContextVar("planned", default=0.0)
+
+
+@contextlib.contextmanager
+def planning(bytes_per_pair: float) -> Iterator[None]:
+    """While an instance is read: the solver to come will need this much more for each entry of its cost table."""
+    token = _PLANNED.set(bytes_per_pair)
+    try:
+        yield
+    finally:
+        _PLANNED.reset(token)
+
+
+def planned_bytes_per_pair() -> float:
+    return _PLANNED.get()
 
 
 def require_memory(size: float, what: str, remedy: str = "use a smaller instance") -> None:

@@ -37,6 +37,13 @@ class Solver:
     def built_in(self) -> bool:
         return isinstance(self.source, str) and self.source.startswith("truegap.")
 
+    @property
+    def bytes_per_pair(self) -> float:
+        """The memory that it needs for each entry of a cost table, where its module says. A user's gets two copies."""
+        if not self.built_in:
+            return 16
+        return getattr(inspect.getmodule(load(str(self.source))), "BYTES_PER_PAIR", 0)
+
     def prepare(self) -> Callable[..., Any]:
         """The function of `(instance, rng, budget)`, imported and with its settings checked."""
         function = load(self.source, self.folder) if isinstance(self.source, str) else self.source

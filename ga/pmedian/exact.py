@@ -4,15 +4,16 @@ from numpy.random import Generator
 
 from ...models import Budget, Outcome
 from ...models.arrays import Ints
-from ...models.pmedian import PMedian
-from ...models.pmedian.exact import prove, require_room
+from ...models.pmedian import PMedian, exact
 from ..evolution import evolve
 from .memetic import MemeticSettings
 from .variation import SiteBreeder
 
+BYTES_PER_PAIR = exact.BYTES_PER_PAIR
+
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
-    require_room(instance)
+    exact.require_room(instance)
     # Briefer children than memetic's: the relaxation will point to the rest.
     breeder, iterations = SiteBreeder(instance, rng, grafts=12, kicks=6), 20 + instance.p // 2
     warm_start = budget.part(0.3, iterations, same_objective=True)
@@ -26,4 +27,4 @@ def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
         best = min(best, found, key=lambda individual: individual.cost)
         return best.genes.sites
 
-    return prove(instance, best.genes.sites, budget, improve)
+    return exact.prove(instance, best.genes.sites, budget, improve)

@@ -4,6 +4,7 @@ PuLP builds the model and writes it as MPS; we call the back ends ourselves. Tha
 differ, and where PuLP 3 says "Optimal" after a time limit and drops the bound.
 """
 
+import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -23,7 +24,7 @@ from .answer import HANDED_OVER, Answer, Listener
 from .objective import Objective
 
 _INTEGER_TOLERANCE = 1e-5
-_BYTES_PER_TERM = 700
+BYTES_PER_TERM = 700
 Item = TypeVar("Item")
 
 
@@ -57,7 +58,7 @@ def in_time(items: Iterable[Item], budget: Budget) -> Iterator[Item]:
 
 def require_room(terms: float) -> None:
     """Refuse a model of about this many non-zero coefficients if it cannot fit in memory."""
-    require_memory(terms * _BYTES_PER_TERM, f"a MILP of {terms:,.0f} terms", "use the exact or memetic solver")
+    require_memory(terms * BYTES_PER_TERM, f"a MILP of {terms:,.0f} terms", "use the exact or memetic solver")
 
 
 def solve_model(build: Callable[[], Formulation], best: Incumbent, settings: MilpSettings) -> str:
@@ -107,6 +108,8 @@ def _solve_once(
                 if bound - cost > 1e-6 * abs(cost) + scale.unit * 1e-3:
                     raise RuntimeError(f"the model's bound is {bound!r}, but its solution costs only {cost!r}")
             best.raise_bound(bound)
+            if answer.objective < math.inf:
+                best.budget.report(best.objective(objective.constant + answer.objective * scale.unit))
             return chosen
 
         answer = _run(file, len(column_of), best.budget, backend, take)

@@ -16,6 +16,8 @@ class Answer(NamedTuple):
     bound: float = -float("inf")
     complete: bool = False
     note: str = ""
+    objective: float = float("inf")
+    """What a back end says of a solution that it has not handed over yet."""
 
 
 HANDED_OVER = "so HiGHS solved the model"

@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -31,22 +32,28 @@ class Crashed(RuntimeError):
 
 def solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> Answer:
     """Columns must be named X0000000, X0000001 and so on. CBC's log goes to this module's logger."""
-    seconds, answer_file, log_file = budget.remaining, file.parent / "answer", file.parent / "log"
+    seconds, answer_file = budget.remaining, file.parent / "answer"
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
     # Relative file names keep a space in the folder's path away from CBC's own parser.
     command = [_program(), file.name, *limit, *_OPTIONS, "-solve", "-solution", answer_file.name]
-    with log_file.open("wb") as output:
-        try:
-            process = subprocess.Popen(
-                command, cwd=file.parent, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT
-            )
-        except OSError as error:  # As when it was built for another processor.
-            raise Crashed(f"CBC could not start ({error.strerror})") from None
+    ours, theirs = _channel()
     try:
-        log, ended = _follow(process, log_file, 1.1 * seconds + _GRACE_SECONDS, budget, listen)
+        process = subprocess.Popen(command, cwd=file.parent, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs)
+    except OSError as error:  # As when it was built for another processor.
+        os.close(ours)
+        raise Crashed(f"CBC could not start ({error.strerror})") from None
+    finally:
+        os.close(theirs)
+    lines: list[str] = []
+    reader = threading.Thread(target=_read_log, args=(ours, lines), daemon=True)
+    reader.start()
+    try:
+        ended = _follow(process, lines, 1.1 * seconds + _GRACE_SECONDS, budget, listen)
     finally:
         process.kill()
         process.wait()
+    reader.join()
+    log = "".join(lines)
     if ended and answer_file.exists():
         return read_answer(answer_file.read_text(), log, columns)
     if ended and not budget.interrupted:
@@ -54,26 +61,37 @@ def solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> An
     return Answer(bound=_bound(log))
 
 
+def _channel() -> tuple[int, int]:
+    """The two ends of a terminal, or failing that of a pipe, into which CBC writes its log only in large blocks."""
+    with contextlib.suppress(AttributeError, OSError):
+        return os.openpty()
+    return os.pipe()
+
+
+def _read_log(descriptor: int, lines: list[str]) -> None:
+    with contextlib.suppress(OSError), os.fdopen(descriptor, errors="replace") as log:  # A terminal ends in an error.
+        for line in log:
+            lines.append(line)
+            _logger.info(line)
+
+
 def _follow(
-    process: "subprocess.Popen[bytes]", log_file: Path, seconds: float, budget: Budget, listen: Listener
-) -> tuple[str, bool]:
-    """Pass on the log and its bounds as they come. Returns the log, and whether CBC ended within `seconds`."""
-    deadline, log, signalled = time.monotonic() + seconds, "", False
-    with log_file.open(errors="replace") as output:
-        while True:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_SECONDS_BETWEEN_LOOKS)
-            ended = process.returncode is not None
-            if text := output.read():
-                log += text
-                _logger.info(text)
-                listen(Answer(bound=_bound(log[: log.rfind("\n")][-10_000:])))
-            if ended or time.monotonic() > deadline:
-                return log, ended
-            if budget.interrupted and not signalled:
-                signalled, deadline = True, time.monotonic() + _SECONDS_AFTER_INTERRUPT
-                if os.name == "posix":
-                    process.send_signal(signal.SIGINT)  # In its tree search, CBC then writes its best solution.
+    process: "subprocess.Popen[bytes]", log: list[str], seconds: float, budget: Budget, listen: Listener
+) -> bool:
+    """Pass on the values in the growing log. Returns whether CBC ended within `seconds`."""
+    deadline, lines_seen, signalled = time.monotonic() + seconds, 0, False
+    while time.monotonic() < deadline:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_SECONDS_BETWEEN_LOOKS)
+            return True
+        news = log[lines_seen:]
+        lines_seen += len(news)
+        listen(Answer(bound=_bound("".join(news)), objective=_best("".join(news))))
+        if budget.interrupted and not signalled:
+            signalled, deadline = True, time.monotonic() + _SECONDS_AFTER_INTERRUPT
+            if os.name == "posix":
+                process.send_signal(signal.SIGINT)  # In its tree search, CBC then writes its best solution.
+    return False
 
 
 def read_answer(answer: str, log: str, columns: int) -> Answer:
@@ -95,12 +113,20 @@ def read_answer(answer: str, log: str, columns: int) -> Answer:
 
 
 def _bound(log: str) -> float:
-    """The last bound in the log, less a unit of its last printed digit."""
     printed = re.findall(rf"Lower bound:\s+{_NUMBER}", log) or re.findall(rf"best possible {_NUMBER}", log)
+    return _cautiously(printed, -1)
+
+
+def _best(log: str) -> float:
+    return _cautiously(re.findall(rf"Integer solution of {_NUMBER}", log), 1)
+
+
+def _cautiously(printed: list[str], side: int) -> float:
+    """The last number, moved to that side by a unit of its last digit. Without one, infinity on that side."""
     if not printed or abs(float(printed[-1])) >= 1e30:
-        return -math.inf
+        return side * math.inf
     mantissa, _, exponent = printed[-1].partition("e")
-    return float(printed[-1]) - 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
+    return float(printed[-1]) + side * 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
 
 
 def _program() -> str:

@@ -21,6 +21,7 @@ from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pair
 from .reduced import solve_reduced
 from .weighted import weighted
 
+BYTES_PER_PAIR = 56
 _ROOT_PASSES, _ROOT_ROUNDS, _NODE_ROUNDS = 30, 200, 60
 _NODES_BEFORE_MILP, _MILP_PAIRS_PER_CLIENT = 20, 40
 
@@ -33,7 +34,7 @@ class _Node(NamedTuple):
 
 
 def require_room(instance: PMedian) -> None:
-    require_memory(56 * instance.costs.size, "the exact method", "use the memetic solver")
+    require_memory(BYTES_PER_PAIR * instance.costs.size, "the exact method", "use the memetic solver")
 
 
 def prove(instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Ints], Ints] | None = None) -> Outcome:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, checked, frozen, indices, labels
 from ..distances import are_great_circles
 from ..errors import InputError, InvalidSolution
-from ..memory import require_memory
+from ..memory import planned_bytes_per_pair, require_memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +57,13 @@ class PMedian:
 
 
 def require_room(clients: int, sites: int, p: int, weights: Floats | None = None) -> None:
-    """Refuse, before its table is built, an instance that leaves no room for a search's lists of near sites."""
+    """Refuse, before its table is built, an instance that leaves no room to solve it."""
     tables = 1 if weights is None or np.all(weights == 1) else 2
-    listed = min(sites, 6 * sites // max(p, 1))
-    require_memory(clients * (8 * tables * sites + 16 * listed), f"a p-median of {clients:,} by {sites:,} points")
+    lists_of_near_sites = 16 * min(sites, 6 * sites // max(p, 1))
+    for_each_client = 8 * tables * sites + max(lists_of_near_sites, planned_bytes_per_pair() * sites)
+    # The tenth is for the compiler and for passing copies.
+    size, what = 1.1 * clients * for_each_client, f"a p-median of {clients:,} by {sites:,} points"
+    require_memory(size, what, "use fewer points, or the memetic solver, which needs least")
 
 
 def unservable(instance: PMedian) -> str:

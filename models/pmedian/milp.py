@@ -7,10 +7,13 @@ from pulp import lpSum
 
 from ..budget import Budget
 from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp.adapter import BYTES_PER_TERM
 from ..outcome import Outcome
 from ..proofs import Incumbent
 from .instance import PMedian, score, unservable
 from .weighted import weighted
+
+BYTES_PER_PAIR = 4 * BYTES_PER_TERM
 
 
 def solve(instance: PMedian, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:

@@ -20,7 +20,8 @@ class Weighted(NamedTuple):
     """Every total is a multiple of this, or it is 0."""
 
     def total(self, sites: Ints) -> float:
-        return math.fsum(self.costs[:, sites].min(axis=1).tolist())
+        nearest = self.costs[:, sites].min(axis=1)
+        return float(nearest.sum()) if self.step else math.fsum(nearest.tolist())  # Whole costs add up exactly.
 
 
 def weighted(instance: PMedian) -> Weighted:

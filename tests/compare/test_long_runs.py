@@ -81,7 +81,9 @@ def test_ctrl_c_keeps_the_best_of_a_users_solver(start, solver):
 
 
 @needs_signals
-@pytest.mark.parametrize("words", ["--cities 600 --solver exact", "--cities 60 --solver milp --backend highs"])
+@pytest.mark.parametrize(
+    "words", ["--cities 600 --solver exact", "--cities 40 --solver milp --backend highs", "--cities 40 --solver milp"]
+)
 def test_ctrl_c_keeps_the_best_and_the_bound_of_a_proof(start, words):
     answer = interrupted(start, ["tsp", "generated:1", *words.split()], "(gap")
     assert 0 <= answer["bound"] < answer["objective"]
@@ -124,4 +126,4 @@ def test_a_p_median_that_outgrows_a_memory_cap_is_refused_before_its_table_is_bu
     )
     words = ["solve", "pmedian", "generated:1", "--nodes", "20000"]
     ended = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True)
-    assert (ended.returncode, "20,000 by 20,000 points needs about 7.0 GB" in ended.stderr) == (2, True), ended.stderr
+    assert (ended.returncode, "20,000 by 20,000 points needs about 7.7 GB" in ended.stderr) == (2, True), ended.stderr
