@@ -53,7 +53,7 @@ class ClusterPool:
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
         """Yield each job's key and run as it finishes. Dask repeats the jobs of a worker that dies."""
         import distributed
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         if not jobs:
             return

@@ -34,4 +34,5 @@ class Objective:
         return Scale.fitting(float(at_stake), best.step)
 
     def scaled(self, scale: Scale) -> Any:
-        return pulp.LpAffineExpression(list(zip(self.variables, scale.apply(self.costs).tolist(), strict=True)))
+        costs = scale.apply(self.costs).tolist()
+        return pulp.lpSum(cost * variable for cost, variable in zip(costs, self.variables, strict=True))
