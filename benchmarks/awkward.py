@@ -63,7 +63,7 @@ def _weights(rng: Generator, kind: str, count: int) -> np.ndarray:
 
 
 def _square(rng: Generator, costs: np.ndarray) -> np.ndarray:
-    return np.triu(costs, 1) + np.triu(costs, 1).T if rng.random() < 0.5 else costs * (1 - np.eye(len(costs)))
+    return np.triu(costs, 1) + np.triu(costs, 1).T if rng.random() < 0.5 else np.where(np.eye(len(costs)), 0, costs)
 
 
 def _pmedian(rng: Generator, kind: str) -> tuple[PMedian, Iterator[Any]]:
@@ -74,7 +74,7 @@ def _pmedian(rng: Generator, kind: str) -> tuple[PMedian, Iterator[Any]]:
 
 def _tsp(rng: Generator, kind: str) -> tuple[TSP, Iterator[Any]]:
     cities = rng.integers(3, 10)
-    costs = _square(rng, _barred(rng, kind, numbers(rng, kind, (cities, cities)), 1e12))
+    costs = _square(rng, _barred(rng, kind, numbers(rng, kind, (cities, cities))))
     tours = np.array([(0, *rest) for rest in itertools.permutations(range(1, cities))])
     # The scorer adds up without rounding, but slowly, so it sees only the tours that a quick sum cannot rule out.
     lengths = costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1)

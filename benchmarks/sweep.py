@@ -15,7 +15,7 @@ from truegap.compare.reporting.blocks import Block, Bullets, Code, Heading, Para
 from truegap.compare.reporting.writing import write_document
 from truegap.compare.running.machine import describe_machine
 
-MAPS, MAPS_PER_INSTANCE = "tsp, sparse maps", 0.1
+MAPS, MAPS_PER_INSTANCE = "tsp, sparse maps", 0.05
 
 
 def sweep(instances: int, jobs: int) -> dict[str, list[list[Finding]]]:

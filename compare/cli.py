@@ -30,7 +30,9 @@ Out = Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", 
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")]
 SuiteName = Annotated[str, Argument(help="A built-in name or a TOML file.")]
 _INTERRUPTED = 130
-_JSON_FIELDS = ("problem", "solver", "status", "objective", "bound", "seconds", "stop_reason", "seed", "solution")
+_JSON_FIELDS = (
+    *("problem", "solver", "status", "objective", "bound", "seconds", "stop_reason", "seed", "solution", "read_as"),
+)
 
 
 @app.command()
@@ -111,7 +113,7 @@ def solve(
     """Solve one instance.
 
     INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
-    --rounding floor or --columns id=Town, belong to the problem: `truegap list` shows them.
+    --layout matrix or --columns id=Town, belong to the problem: `truegap list` shows them.
     """
     from .arguments import parse_settings, parse_words, split_command
     from .solving import Interrupted, solve
@@ -221,8 +223,7 @@ def _print_in_words(result: "Result") -> None:
     )
     for name, value in (lines | (result.solution or {})).items():
         print(f"{name}: {_words(value)}")
-    for note in result.notes:
-        print(note)
+    print(*result.notes, f"read as: {result.read_as}", sep="\n")
 
 
 def _words(value: Any) -> str:

@@ -6,9 +6,32 @@ from pathlib import Path
 from typing import Any
 
 from ..models import InputError, Problem
+from ..models.files.reading import recorded
 from ..models.files.text import is_path
 from .datasets import DataFolder, public_file
 from .loading import bind
+
+
+def read_instance(
+    problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None
+) -> tuple[Any, str]:
+    """The instance, and a sentence on how the input was read."""
+    with recorded() as reading:
+        instance = make_instance(problem, source, options, data)
+    if reading.statements:
+        return instance, str(reading)
+    if instance is source:
+        return instance, "an instance, taken as it is"
+    is_made = isinstance(source, str) and re.match(r"generated(:|$)|builtin:", source)
+    origin = (
+        ("built in" if source.startswith("builtin") else "generated") if is_made else f"by the reader of {problem.name}"
+    )
+    given = ", ".join(
+        f"{name}={value}"
+        for name, value in options.items()
+        if isinstance(value, str | int | float) and name not in problem.file_options
+    )
+    return instance, origin + (f", with {given}" if given else "")
 
 
 def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None) -> Any:

@@ -20,7 +20,7 @@ from ..models.files.text import is_path
 from ..models.fingerprints import fingerprint, former_fingerprint
 from .catalogue import find_problem, scorer_edition
 from .datasets import DataFolder
-from .inputs import make_instance, relative_to
+from .inputs import read_instance, relative_to
 from .records import Case, Limits
 from .references import published
 from .running.attempt import Task
@@ -91,7 +91,7 @@ def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[En
         options = dict(zip(choices, values, strict=True))
         options |= {name: relative_to(suite.folder, options[name]) for name in problem.file_options if name in options}
         source = relative_to(suite.folder, source)
-        instance = make_instance(problem, source, options, data)
+        instance, read_as = read_instance(problem, source, options, data)
         digest = fingerprint(problem.name, instance)
         proof = None
         if exact:
@@ -106,6 +106,7 @@ def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[En
             sense=problem.sense,
             fingerprint=digest,
             facts={option: options[option] for option in varied} | problem.facts(instance),
+            read_as=read_as,
             details=spec.details,
             published=published(digest),
             proof_key=proof.key if proof else None,
@@ -134,7 +135,9 @@ def _name(source: Any) -> str:
     if not is_path(source):
         return "instance"
     return (
-        str(source).replace(":", "-") if str(source).startswith("generated") else Path(str(source).split(":")[-1]).stem
+        str(source).replace(":", "-")
+        if str(source).startswith("generated")
+        else Path(str(source).split(":")[-1].removesuffix(".gz")).stem
     )
 
 

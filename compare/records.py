@@ -61,6 +61,8 @@ class Case:
     sense: Sense
     fingerprint: str
     facts: dict[str, Any]
+    read_as: str = ""
+    """How the input was read."""
     details: bool = True
     published: dict[str, Any] | None = None
     """The `value`, `status` and `source` from the literature."""

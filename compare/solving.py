@@ -15,7 +15,7 @@ from ..models.memory import planning
 from .catalogue import find_problem, scorer_edition
 from .datasets import DataFolder
 from .files import check_writable, write_atomically
-from .inputs import make_instance
+from .inputs import read_instance
 from .planning import deadline_for
 from .records import PROVEN, Case, Limits, Run
 from .references import Contradiction, contradictions, published
@@ -43,6 +43,8 @@ class Result:
     indices: Any
     """The same solution as the solver gave it, counting from 0."""
     notes: list[str]
+    read_as: str = ""
+    """How the input was read."""
     claimed_by: str | None = None
     """The user's solver, if `optimal` or `infeasible` is its word and no proof of truegap's."""
     log: str = ""
@@ -102,7 +104,7 @@ def solve(
     if log_file is not None:
         check_writable(Path(log_file))
     with planning(chosen.bytes_per_pair):
-        instance = make_instance(found, input, options, data)
+        instance, read_as = read_instance(found, input, options, data)
     if out is not None:
         check_destination(instance, Path(out), input)
     limits = Limits(given.time_limit, given.iterations, given.target)
@@ -115,7 +117,7 @@ def solve(
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     if scorer_edition(found):
         _check_against_literature(found, instance, name, run)
-    result = _result(found, instance, name, run, by_user=not chosen.built_in)
+    result = _result(found, instance, name, run, by_user=not chosen.built_in, read_as=read_as)
     if log_file is not None:
         write_atomically(Path(log_file), made.log)
     if out is not None and result.solution is not None:
@@ -146,7 +148,7 @@ def _check_against_literature(problem: Problem[Any], instance: Any, solver: str,
         raise Contradiction("\n".join(found))
 
 
-def _result(problem: Problem[Any], instance: Any, solver: str, run: Run, by_user: bool) -> Result:
+def _result(problem: Problem[Any], instance: Any, solver: str, run: Run, by_user: bool, read_as: str) -> Result:
     """A run that failed may still have reported a solution, which the scorer has checked."""
     solved, claimed = run.objective is not None, by_user and run.status in PROVEN
     notes = problem.explain(instance, run.solution) if solved and problem.explain else []
@@ -166,5 +168,6 @@ def _result(problem: Problem[Any], instance: Any, solver: str, run: Run, by_user
         indices=run.solution if solved else None,
         notes=[*notes, *filter(None, remarks)],
         claimed_by=solver if claimed else None,
+        read_as=read_as,
         log=run.log,
     )

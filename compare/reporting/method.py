@@ -4,6 +4,7 @@ from ..records import PROVEN
 from ..results import Results
 from .blocks import Block, Bullets, Code, Heading, Table
 from .fairness import describe_budget
+from .wording import named
 
 LOG_FILE = "logs.txt"
 
@@ -26,7 +27,16 @@ def method(results: Results) -> list[Block]:
         "Every run is listed in runs.csv."
         + (f" CBC's logs and the last output of failed runs are in {LOG_FILE}." * has_logs),
     ]
-    return [Heading("Method"), Code(results.manifest.command), _budgets(results), Bullets(notes)]
+    return [Heading("Method"), Code(results.manifest.command), _budgets(results), Bullets(notes), *_inputs(results)]
+
+
+def _inputs(results: Results) -> list[Block]:
+    """How each input was read. Those that were read alike share a row."""
+    names: dict[str, dict[str, None]] = {}
+    for case in results.cases:
+        names.setdefault(case.read_as, {})[case.name] = None
+    rows = [{"Input": named(list(alike)), "Read as": read_as} for read_as, alike in names.items() if read_as]
+    return [Table.of("inputs", rows)] if rows else []
 
 
 def _unfinished_proofs(results: Results) -> list[str]:

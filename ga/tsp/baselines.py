@@ -13,18 +13,18 @@ from ..sampling import sample
 from .descent import SHORTER, Tour, descend, kick, new_optimum
 from .graph import Costs, Graph, costs_of, graph_of, tour_length
 from .memetic import default_iterations
-from .record import FEWEST_SEARCHED_CITIES, Record, enumerate_tours
+from .record import FEWEST_SEARCHED_CITIES, Record, enumerate_tours, if_on_roads
 
 _KICKS_PER_ITERATION = 10
 _IDLE_ITERATIONS_PER_CITY = 3
 
 
-def local_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
+def local_search(instance: TSP, rng: Generator, budget: Budget) -> Ints | None:
     """Iterated 2-opt and Or-opt with double-bridge kicks, restarted when it stalls. One iteration is ten kicks."""
     if instance.cities < FEWEST_SEARCHED_CITIES:
-        return enumerate_tours(instance, budget)
+        return if_on_roads(instance, enumerate_tours(instance, budget))
     graph = graph_of(instance)
-    record, patience = Record(graph, budget), _IDLE_ITERATIONS_PER_CITY * instance.cities
+    record, patience = Record(graph, budget, instance.penalty), _IDLE_ITERATIONS_PER_CITY * instance.cities
     tour = new_optimum(graph, rng, budget)
     length, idle = record.offer(tour.order), 0
     for batch in budget.batches(default_iterations(instance)):
@@ -34,7 +34,7 @@ def local_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
         if gained or idle == patience:
             tour = tour if gained else new_optimum(graph, rng, budget)
             length, idle = record.offer(tour.order), 0
-    return record.solution
+    return if_on_roads(instance, record.solution)
 
 
 @kernel
@@ -57,9 +57,9 @@ def _iterate(graph: Graph, tour: Tour, length: float, rng: Generator, count: int
     return count, False
 
 
-def random_search(instance: TSP, rng: Generator, budget: Budget) -> Ints:
+def random_search(instance: TSP, rng: Generator, budget: Budget) -> Ints | None:
     costs, tour = costs_of(instance), np.arange(instance.cities)
-    return sample(budget, lambda best, count: _draw(costs, tour, rng, best, count), tour.copy)
+    return sample(budget, lambda best, count: _draw(costs, tour, rng, best, count), tour.copy, instance.penalty)
 
 
 @kernel

@@ -63,7 +63,7 @@ def tour_length(costs: Costs, tour: Ints) -> float:
 def costs_of(instance: TSP) -> Costs:
     nothing, how = frozen(np.zeros((0, 0))), rule(instance.metric, instance.rounding)
     if instance.coordinates is None or instance.cities <= _MOST_TABULATED_CITIES:
-        return Costs(frozen(instance.costs), nothing, how)
+        return Costs(frozen(instance.finite_costs), nothing, how)
     return Costs(nothing, frozen(instance.coordinates), how)
 
 
@@ -71,7 +71,7 @@ def graph_of(instance: TSP) -> Graph:
     """For at least two cities."""
     costs, count, offset = costs_of(instance), min(_NEIGHBOURS, instance.cities - 1), 0.0
     if not instance.symmetric:
-        reduced, offset = _reduced(instance.costs)
+        reduced, offset = _reduced(instance.finite_costs)
         costs = costs._replace(table=_doubled(reduced))
     if instance.coordinates is None:
         neighbours = _cheapest_in_rows(costs.table, count)

@@ -14,7 +14,7 @@ from .assembly import follow, links_of, new_bench
 from .descent import new_optimum
 from .graph import graph_of
 from .population import BYTES_PER_NODE_AND_MEMBER, Population, breed, new_population
-from .record import FEWEST_SEARCHED_CITIES, Record, enumerate_tours
+from .record import FEWEST_SEARCHED_CITIES, Record, enumerate_tours, if_on_roads
 
 _SMALLEST_POPULATION, _FIRST_POPULATION, _LARGEST_POPULATION = 4, 30, 600
 _MOST_POPULATION_BYTES = 200e6
@@ -33,8 +33,13 @@ def default_iterations(instance: TSP) -> int:
     return _FIRST_POPULATION * (40 + instance.cities // 8)
 
 
-def solve(instance: TSP, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints:
+def solve(instance: TSP, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
     """One iteration is one founder or one couple. However short the budget, one founder is made."""
+    return if_on_roads(instance, best_order(instance, rng, budget, settings))
+
+
+def best_order(instance: TSP, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints:
+    """The best order of the cities, even if it needs a road that is missing."""
     if instance.cities < FEWEST_SEARCHED_CITIES:
         return enumerate_tours(instance, budget)
     search = _Search(instance, rng, budget, settings)
@@ -52,7 +57,7 @@ class _Search:
         self.rng, self.budget, self.settings, self.batch = rng, budget, settings, 1
         self.graph = graph_of(instance)
         self.nodes = len(self.graph.neighbours)
-        self.record, self.bench = Record(self.graph, budget), new_bench(self.nodes)
+        self.record, self.bench = Record(self.graph, budget, instance.penalty), new_bench(self.nodes)
 
     def evolve(self) -> Iterator[int]:
         """Run one population after another. Each, once converged, takes in the best tour of those before it."""

@@ -14,6 +14,7 @@ from ...models.tsp import TSP
 from ..draws import below, two_below
 from ..permutations import cycle_crossover, pivot_crossover, reverse
 from .graph import Costs, cost, costs_of, tour_length
+from .record import if_on_roads
 
 _PAIRS_BETWEEN_CLOCKS = 500_000
 
@@ -37,7 +38,7 @@ class GaSettings(Settings):
         return self
 
 
-def solve(instance: TSP, rng: Generator, budget: Budget, settings: GaSettings) -> Ints:
+def solve(instance: TSP, rng: Generator, budget: Budget, settings: GaSettings) -> Ints | None:
     """One iteration is one generation. Mutation may destroy the best tour, so a copy of it is kept aside."""
     costs, size, room = costs_of(instance), settings.population, settings.population + 2 * settings.crossovers
     require_memory(16 * room * instance.cities, f"a population of {size:,}", "set a smaller one")
@@ -49,13 +50,14 @@ def solve(instance: TSP, rng: Generator, budget: Budget, settings: GaSettings) -
         lengths[member] = tour_length(costs, tours[member])
         if lengths[member] < best_length:
             best, best_length = tours[member].copy(), lengths[member]
-            budget.report(best_length)
+            if best_length < instance.penalty:
+                budget.report(best_length, best)
 
     for member in range(size):
         tours[member] = rng.permutation(instance.cities)
         note(member)
         if budget.out_of_time():
-            return best
+            return if_on_roads(instance, best)
     for generation in budget.steps(settings.generations):
         filled = _cross(costs, tours, lengths, size, settings.crossover_rate, settings.crossover == "cycle", rng)
         ranked = lengths[:filled].argsort(kind="stable")
@@ -71,7 +73,7 @@ def solve(instance: TSP, rng: Generator, budget: Budget, settings: GaSettings) -
                 two_opt(costs, tours[second], instance.symmetric, budget)
             note(first)
             note(second)
-    return best
+    return if_on_roads(instance, best)
 
 
 @kernel

@@ -15,8 +15,8 @@ FEWEST_SEARCHED_CITIES = 4
 class Record:
     """Keeps the shortest tour of nodes that it is offered, and reports it to the budget."""
 
-    def __init__(self, graph: Graph, budget: Budget) -> None:
-        self.graph, self.budget = graph, budget
+    def __init__(self, graph: Graph, budget: Budget, penalty: float = np.inf) -> None:
+        self.graph, self.budget, self.penalty = graph, budget, penalty
         self.order, self.length = np.zeros(0, dtype=np.int64), np.inf
 
     def offer(self, order: Ints) -> float:
@@ -24,12 +24,19 @@ class Record:
         length = tour_length(self.graph.costs, order)
         if length < self.length:
             self.order, self.length = order.copy(), length
-            self.budget.report(length + self.graph.offset, self.solution)
+            if length + self.graph.offset < 0.75 * self.penalty:
+                self.budget.report(length + self.graph.offset, self.solution)
         return length
 
     @property
     def solution(self) -> Ints:
         return city_order(self.graph, self.order)
+
+
+def if_on_roads(instance: TSP, tour: Ints) -> Ints | None:
+    """The tour, unless it needs a road that is missing."""
+    has_gap = instance.penalty < np.inf and np.isinf(instance.costs[tour, np.roll(tour, -1)]).any()
+    return None if has_gap else tour
 
 
 def enumerate_tours(instance: TSP, budget: Budget) -> Ints:

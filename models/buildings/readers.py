@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..files.tables import TableOptions, read_table
+from ..files.options import TableOptions
+from ..files.tables import read_table
 from ..memory import require_memory
 from .instance import Buildings
 

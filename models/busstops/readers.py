@@ -10,7 +10,8 @@ from pydantic import Field
 
 from ..arrays import LARGEST_NUMBER
 from ..errors import InputError, unknown
-from ..files.tables import Table, TableOptions, read_table
+from ..files.options import TableOptions
+from ..files.tables import Table, read_table
 from ..files.text import is_path, read_toml
 from ..settings import Settings
 from .generator import small_town

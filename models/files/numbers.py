@@ -4,7 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from .grid import NumericCell
+import numpy as np
+
+from ..arrays import Floats
+from .cells import NumericCell, UnsavedFormula
 
 _SPELLINGS = {
     mark: re.compile(
@@ -15,11 +18,15 @@ _SPELLINGS = {
     for mark, point, group in ((".", r"\.", ","), (",", ",", r"\."))
 }
 _PLAIN = str.maketrans({"\u2212": "-", "\u2019": "'"})
+_MISSING = {"", "null", "none", "na", "n/a", "#n/a", "<na>", "nan", "inf", "+inf", "infinity", "∞", "\\n", "--"}
+_MISSING |= set("-\u2010\u2012\u2013\u2014\u2212")
 
 
 def read_number(cell: str, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     if isinstance(cell, NumericCell):
+        return float(cell)
+    if cell.isascii() and cell.isdecimal():
         return float(cell)
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PLAIN)
     if not _SPELLINGS[mark].fullmatch(text):
@@ -31,6 +38,30 @@ def read_number(cell: str, mark: str) -> float | None:
 
 def is_numeric(cell: str) -> bool:
     return any(read_number(cell, mark) is not None for mark in ".,")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or holds a mark that tools write for a pair without a cost."""
+    return cell.lower() in _MISSING
+
+
+def is_text(cell: str) -> bool:
+    """Whether the cell could not stand among costs."""
+    return not (is_missing(cell) or is_numeric(cell) or isinstance(cell, UnsavedFormula))
+
+
+def rough_values(cells: Iterable[str]) -> Floats:
+    """The cells as numbers under their likeliest decimal mark, or NaN. Good for evidence, not for an instance."""
+    cells = list(cells)
+    mark = evident_mark(cells) or "."
+    values = np.array([read_number(cell, mark) for cell in cells], dtype=float)
+    return np.where(np.abs(values) < 1e100, values, np.nan)
+
+
+def is_count(cells: Iterable[str]) -> bool:
+    """Whether the cells count up in ones from 0 or 1, as row numbers do."""
+    cells = list(cells)
+    return any(cells == [str(first + step) for step in range(len(cells))] for first in (0, 1))
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:

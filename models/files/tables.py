@@ -1,76 +1,27 @@
-"""The one reader of users' tables: finds the header, maps its names to ours, and turns cells into ids and numbers."""
+"""A table with named columns: finds the header, maps its names to ours, and turns cells into ids and numbers."""
 
 import itertools
-import math
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import field_validator
 
 from ..arrays import LARGEST_NUMBER, Floats
 from ..distances import Metric
 from ..errors import InputError, unknown
-from ..memory import require_memory
-from ..settings import Settings
-from .grid import Grid, Row, read_grid
-from .numbers import evident_mark, is_numeric, read_number
+from .cells import Grid, Row, UnsavedFormula
+from .grid import read_grid
+from .headers import SYNONYM, WORDED, candidates, rank
+from .numbers import evident_mark, is_count, is_missing, is_numeric, is_text, read_number
+from .options import TableOptions
+from .reading import aside, counted, listed, say
+from .summaries import summary_rows
 
 HEADER_SEARCH_ROWS = 30
-SYNONYMS = {
-    "id": ("name", "label", "node", "city", "code"),
-    "x": ("easting", "xcoord", "xcoordinate"),
-    "y": ("northing", "ycoord", "ycoordinate"),
-    "lat": ("latitude", "緯度"),
-    "lon": ("lng", "long", "longitude", "経度"),
-    "weight": ("demand", "population", "需要"),
-    "kind": ("type", "role"),
-    "client": ("customer",),
-    "site": ("facility",),
-    "cost": ("distance", "time"),
-    "from": ("origin", "source"),
-    "to": ("destination", "target"),
-    "probability": ("prob",),
-}
-_TOTAL_LABELS = ("total", "totals", "grandtotal", "sum", "summe", "合計", "計")
-POINT_LAYOUTS = ("id,x,y", "id,lat,lon")
-
-
-class TableOptions(Settings):
-    """Options of every reader that takes tables."""
-
-    columns: dict[str, str] = {}  # noqa: RUF012  Pydantic copies defaults.
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    sheet: str | None = None
-
-    @field_validator("columns", mode="before")
-    @classmethod
-    def _split_pairs(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        pairs = [pair.partition("=") for pair in re.split(r",(?=[^,=]*=)", value)]
-        if not all(equals and theirs.strip() for _, equals, theirs in pairs):
-            raise ValueError("write it as ours=theirs, for example client=Tract,cost=metres")
-        return {ours.strip().lower(): theirs.strip() for ours, _, theirs in pairs}
-
-    def for_one_table(self, wanted: Iterable[str], known: Iterable[str]) -> Self:
-        """One `columns` serves all tables of a problem, which have the `known` names between them."""
-        names, kept = dict.fromkeys(known), set(wanted)
-        for ours in self.columns:
-            if ours not in names:
-                raise InputError(f"columns: {unknown('column', ours, names)}")
-        return self.model_copy(update={"columns": {a: b for a, b in self.columns.items() if a in kept}})
-
-
-class LabelledMatrix(NamedTuple):
-    row_ids: tuple[str, ...]
-    column_ids: tuple[str, ...]
-    values: Floats
+Options = TypeVar("Options", bound=TableOptions)
 
 
 @dataclass(frozen=True)
@@ -92,7 +43,7 @@ class Table:
 
     def fault(self, row: int, column: str, cause: str) -> InputError:
         """The error for one cell. `cause` should end with the remedy."""
-        return self.grid.fault(self.rows[row], cause, self.header[self.places[column]])
+        return self.grid.fault(self.rows[row], cause, self.header[self.places[column]] or str(self.places[column] + 1))
 
     def cells(self, column: str) -> list[str]:
         place = self.places[column]
@@ -106,6 +57,8 @@ class Table:
 
     def texts(self, column: str) -> list[str]:
         """The column as text, with no cell empty."""
+        for row in (row for row, cell in enumerate(self.cells(column)) if isinstance(cell, UnsavedFormula)):
+            raise self.fault(row, column, UnsavedFormula.CAUSE)
         cells = [str(cell) for cell in self.cells(column)]
         if "" in cells:
             raise self.fault(cells.index(""), column, "the cell is empty; fill it in or delete the row")
@@ -123,16 +76,22 @@ class Table:
     def numbers(
         self, column: str, *, low: float = 0.0, high: float = LARGEST_NUMBER, blank: float | None = None
     ) -> Floats:
-        """The column as numbers from `low` to `high`. Empty cells, and a missing column, give `blank` if it is set."""
+        """The column as numbers from `low` to `high`. Empty cells, and a missing column, give `blank` if it is set.
+
+        Where `blank` is infinity, so do marks such as NULL, NA and a dash.
+        """
         if column not in self and blank is not None:
             return np.full(len(self), blank)
         values = np.empty(len(self))
         cells = self.cells(column)
         mark = self.decimal or evident_mark(cells) or self._mark
+        is_doubtful = not (self.decimal or self.grid.delimiter or evident_mark(cells))
         for row, cell in enumerate(cells):
-            if not cell and blank is not None:
+            if blank is not None and (not cell or (blank == np.inf and is_missing(cell))):
                 values[row] = blank
                 continue
+            if isinstance(cell, UnsavedFormula):
+                raise self.fault(row, column, UnsavedFormula.CAUSE)
             value = read_number(cell, mark or ".")
             if value is None:
                 cause = f"'{cell[:40]}' is not a number; correct it" if cell else "the cell is empty; give a number"
@@ -141,6 +100,9 @@ class Table:
                 raise self.fault(
                     row, column, f"'{cell}' may be a decimal or thousands; give --decimal . or --decimal ,"
                 )
+            if "," in cell and is_doubtful and (other := read_number(cell, ",")) not in (None, value):
+                aside(f"text such as {cell} is taken as {value:.12g}, not as {other:g} (--decimal , changes that)")
+                is_doubtful = False
             if not low <= value <= high:
                 raise self.fault(row, column, f"{cell} is out of range; give a number from {low:g} to {high:g}")
             values[row] = value + 0.0  # Minus zero would change the instance's fingerprint.
@@ -153,20 +115,24 @@ class Table:
             return np.column_stack(columns), "great-circle"
         return np.column_stack([self.numbers(axis, low=-LARGEST_NUMBER) for axis in "xy"]), "euclidean"
 
-    def pairs(self, first: str, second: str, value: str) -> LabelledMatrix:
-        """A long table as a matrix, with ids in their order of appearance and infinity for missing pairs."""
-        self.require_cells(self.places[value] + 1)
-        firsts, seconds, values = self.texts(first), self.texts(second), self.numbers(value, blank=np.inf)
-        rows, columns = ({text: index for index, text in enumerate(dict.fromkeys(ids))} for ids in (firsts, seconds))
-        require_memory(8 * len(rows) * len(columns), f"{self.grid.name}: a {len(rows):,} by {len(columns):,} table")
-        matrix = np.full((len(rows), len(columns)), np.nan)
-        for row, (a, b) in enumerate(zip(firsts, seconds, strict=True)):
-            earlier = matrix[rows[a], columns[b]]
-            if not np.isnan(earlier) and earlier != values[row]:
-                raise self.fault(row, value, f"the pair '{a}', '{b}' already has another value; keep one row")
-            matrix[rows[a], columns[b]] = values[row]
-        matrix[np.isnan(matrix)] = np.inf
-        return LabelledMatrix(tuple(rows), tuple(columns), matrix)
+    def title(self, column: str) -> str:
+        """What the file calls the column."""
+        return self.header[self.places[column]][:40] or f"column {self.places[column] + 1}"
+
+    def unused(self) -> str:
+        """A statement on the columns that hold something and play no part."""
+        places = [place for place in range(len(self.header)) if place not in self.places.values()]
+        filled = [place for place in places if any(any(row.cells[place : place + 1]) for row in self.rows)]
+        return (
+            f"not used: {listed([self.header[place] or f'column {place + 1}' for place in filled])}" if filled else ""
+        )
+
+    def describe(self) -> None:
+        """Say which of the file's columns were taken for which of ours."""
+        renamed = [f"{name} from {self.title(name)}" for name in self.places if self.title(name).lower() != name]
+        same = [name for name in self.places if self.title(name).lower() == name]
+        columns = ", ".join([*same, *renamed])
+        say(f"{Path(self.grid.name).name}: {counted(len(self), 'row')} with {columns}", self.unused())
 
     @cached_property
     def _mark(self) -> str | None:
@@ -181,90 +147,122 @@ class Table:
 
 def read_table(source: Any, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table:
     """Read a table whose header holds one of `layouts`, such as "id,x,y", and perhaps the `optional` columns."""
-    grid = read_grid(source, options.encoding, options.sheet)
-    table = find_table(grid, layouts, options, optional)
+    grid = read_grid(source, options)
+    if "lat" in grid.options.get("columns", ()) and not any("lat" in layout.split(",") for layout in layouts):
+        raise InputError(f"{grid.name}: the points are in degrees, and metres are needed; project them first")
+    table = find_table(grid, layouts, with_defaults_of(grid, options), optional)
     if table is None:
         raise missing_header(grid, layouts)
+    table.describe()
     return table
+
+
+def with_defaults_of(grid: Grid, options: Options) -> Options:
+    """The options, completed by what the source's structure shows."""
+    shown = {name: value for name, value in grid.options.items() if getattr(options, name, "") is None}
+    columns = dict(options.columns)
+    if grid.options.get("layout") == "matrix":
+        columns.pop("cost", None)  # It has chosen the matrix.
+    if not columns.keys() & {"x", "y", "lat", "lon"}:
+        columns |= grid.options.get("columns", {})
+    return options.model_copy(update=shown | {"columns": columns})
 
 
 def missing_header(grid: Grid, layouts: Sequence[str]) -> InputError:
     widest = max(grid.rows[:HEADER_SEARCH_ROWS], key=lambda row: sum(map(bool, row.cells)))
     found = ", ".join(widest.cells)[:200]
+    if not any(map(is_text, widest.cells)):
+        return grid.fault(widest, f"there is no header, only numbers; add one that holds {' or '.join(layouts)}")
     remedy = "rename the columns, or map them with --columns ours=theirs"
     return grid.fault(widest, f"the header must hold {' or '.join(layouts)}, but reads '{found}'; {remedy}")
 
 
-def find_table(grid: Grid, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table | None:
-    """Like `read_table`, but returns None if no row is such a header."""
+def find_table(
+    grid: Grid, layouts: Sequence[str], options: TableOptions, optional: str = "", loosest: int = WORDED
+) -> Table | None:
+    """Like `read_table`, but None if no row is such a header. Plain names win over those read by their words."""
     extras = optional.split(",") if optional else []
-    known = dict.fromkeys([*",".join(layouts).split(","), *extras])
-    for ours in options.columns:
-        if ours not in known:
-            raise InputError(f"--columns: {unknown('column', ours, known)}")
-    for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        for layout in layouts:
-            required = layout.split(",")
-            matches = _match(row.cells, [*required, *extras], options.columns)
-            if all(matches[name] for name in required):
-                return _table(grid, index, layout, matches, options)
+    options.for_one_table((), [*",".join(layouts).split(","), *extras])
+    chosen = [layout for layout in layouts if options.columns.keys() <= {*layout.split(","), *extras}]
+    for level, (index, row), layout in itertools.product(
+        range(SYNONYM, loosest + 1), enumerate(grid.rows[:HEADER_SEARCH_ROWS]), chosen or layouts
+    ):
+        required = layout.split(",")
+        if len(row.cells) < len(required) or not any(map(is_text, row.cells[:200])):
+            continue
+        # A row of data may hold places called Start and End.
+        if any(map(is_numeric, row.cells)) and (layout == "from,to" or (level == WORDED and index > 0)):
+            continue
+        header = _aligned_header(grid, index)
+        at_this_level = candidates(header, [*required, *extras], options.columns, level)
+        if all(at_this_level[name] for name in required):
+            matches = candidates(header, [*required, *extras], options.columns, WORDED)
+            return table_below(grid, Row(row.line, header), grid.rows[index + 1 :], layout, matches, options)
     return None
 
 
-def _table(grid: Grid, index: int, layout: str, matches: dict[str, list[int]], options: TableOptions) -> Table:
-    header = grid.rows[index]
-    for name, places in matches.items():
-        if len(places) > 1:
-            rivals = " and ".join(f"'{header.cells[place]}'" for place in places)
-            raise grid.fault(header, f"{rivals} could each be {name}; rename one, or choose with --columns {name}=...")
-        if not places and name in options.columns:
+def _aligned_header(grid: Grid, index: int) -> list[str]:
+    """R writes no header above its row names."""
+    header, below = grid.rows[index].cells, grid.rows[index + 1 : index + HEADER_SEARCH_ROWS]
+    if grid.delimiter in (" ", "\t") and below and all(row.width == len(header) + 1 for row in below):
+        names = [row.cells[0] for row in below]
+        if (is_count(names) and not any(rank("id", cell) is not None for cell in header[:1])) or (
+            all(map(is_text, names)) and any(rank(role, header[0]) is not None for role in ("x", "y", "lat", "lon"))
+        ):
+            return ["", *header]
+    return header
+
+
+def table_below(
+    grid: Grid, header: Row, rows: list[Row], layout: str, matches: dict[str, list[int]], options: TableOptions
+) -> Table:
+    """The table whose columns are the `matches`, once each of those is settled."""
+    rows = data_rows(grid, header, rows)
+    used = {place for found in matches.values() for place in found}
+    if grid.delimiter == " " and header.width > max(row.width for row in rows) and used != set(range(len(used))):
+        raise grid.fault(header, "there are more headers than cells; quote any header that holds a space")
+    places = {}
+    for name, found in matches.items():
+        if options.columns.get(name) and not found:
             raise grid.fault(header, f"--columns: {unknown('header', options.columns[name], header.cells)}")
-    places = {name: found[0] for name, found in matches.items() if found}
-    return Table(grid, layout, header.cells, places, rows_below(grid, index), options.decimal)
+        found = found if name in options.columns else _borne_out(name, found, header.cells, rows)
+        if len(found) > 1:
+            rivals = " and ".join(f"'{header.cells[place]}'" for place in found)
+            raise grid.fault(header, f"{rivals} could each be {name}; rename one, or choose with --columns {name}=...")
+        if found or (name in layout.split(",") and matches[name]):
+            places[name] = (found or matches[name])[0]
+    return Table(grid, layout, header.cells, places, rows, options.decimal)
 
 
-def rows_below(grid: Grid, header_index: int) -> list[Row]:
-    header = grid.rows[header_index]
-    rows = [row for row in grid.rows[header_index + 1 :] if row.cells != header.cells]
-    if len(rows) > 1 and _is_total(rows[-1], rows[:-1]):
-        rows.pop()
+def _borne_out(name: str, places: list[int], header: list[str], rows: list[Row]) -> list[int]:
+    """The candidates for a column, without those that only their header speaks for."""
+    columns = {place: [row.cells[place] if place < len(row.cells) else "" for row in rows] for place in places}
+    is_loose = {place: rank(name, header[place]) == WORDED for place in places}
+    if name in ("weight", "cost"):
+        return [place for place in places if not is_loose[place] or any(map(is_numeric, columns[place]))]
+    if name == "id" and (len(places) > 1 or any(is_loose.values())):
+        distinct = [place for place, cells in columns.items() if all(cells) and len(set(cells)) == len(cells)]
+        named_first = sorted(distinct, key=lambda place: not any(map(is_text, columns[place])))
+        return named_first[:1] if any(is_loose.values()) else distinct or places
+    if name in ("from", "to", "client", "site") and all(is_loose.values()):
+        # An id and a name that always go together are one choice.
+        groupings = {len(set(cells)) for cells in columns.values()} | {len(set(zip(*columns.values(), strict=True)))}
+        return places[:1] if len(groupings) == 1 else places
+    return places
+
+
+def data_rows(grid: Grid, header: Row, rows: list[Row]) -> list[Row]:
+    """Without repeats of the header, and without totals and other summaries."""
+    rows = [row for row in rows if row.cells != header.cells]
+    labels = [next((cell for cell in row.cells if cell), "") for row in rows]
+    summaries = summary_rows(labels, [row.cells for row in rows])
+    if summaries:
+        aside(f"left out as summaries: {listed([labels[index] for index in summaries])}")
+        left_out = set(summaries)
+        rows = [row for index, row in enumerate(rows) if index not in left_out]
     if not rows:
         raise grid.fault(header, "there are no rows below the header; check that the file is complete")
     for row in rows:
         if grid.delimiter and any(row.cells[len(header.cells) :]):
             raise grid.fault(row, f"there are more cells than headers; quote any value that holds '{grid.delimiter}'")
     return rows
-
-
-def _is_total(last: Row, above: list[Row]) -> bool:
-    """Whether the row is labelled as a total, and holds either no number or the sum of some column."""
-    if header_key(next(cell for cell in last.cells if cell)) not in _TOTAL_LABELS:
-        return False
-    places = [place for place, cell in enumerate(last.cells) if is_numeric(cell)]
-    for place, mark in itertools.product(places, ".,"):
-        column = [read_number(cell, mark) or 0.0 for row in [last, *above] for cell in row.cells[place : place + 1]]
-        if math.isclose(column[0], sum(column[1:]), rel_tol=1e-4):
-            return True
-    return not places
-
-
-def _match(header: list[str], names: list[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
-    """The candidate places of each name: the user's mapping first, then our own name, then its synonyms."""
-    keys = [header_key(cell) for cell in header]
-    exact = {name: [i for i, cell in enumerate(header) if cell == mapped.get(name)] for name in names}
-    claimed = {header_key(mapped[name]) for name in names if name in mapped}
-    matches = {}
-    for name in names:
-        if name in mapped:
-            matches[name] = exact[name] or [i for i, key in enumerate(keys) if key == header_key(mapped[name])]
-            continue
-        own = {header_key(name)} - claimed
-        synonyms = set(SYNONYMS.get(name, ())) - claimed - set(names)
-        matches[name] = [i for i, key in enumerate(keys) if key in own]
-        matches[name] = matches[name] or [i for i, key in enumerate(keys) if key in synonyms]
-    return matches
-
-
-def header_key(header: str) -> str:
-    """A header without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"(?<=.)[(\[].*[)\]]$|[\W_]", "", unicodedata.normalize("NFKC", header).casefold())

@@ -1,26 +1,22 @@
 """Files as text, and text as numbers for the benchmark formats."""
 
-import codecs
+import gzip
+import os
 import re
 import tomllib
+import zlib
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError
+from .encodings import certain_encoding, guessed_encoding
+from .reading import aside
 
 LARGEST_FILE_BYTES = 2**30
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_JAPANESE = "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]"
 
 
 def is_path(source: object) -> bool:
@@ -28,18 +24,41 @@ def is_path(source: object) -> bool:
 
 
 def read_bytes(path: str | PathLike[str]) -> bytes:
+    """The file's content, unpacked if it is gzipped."""
     try:
-        if Path(path).stat().st_size > LARGEST_FILE_BYTES:
-            raise InputError(f"{path}: the file is larger than the limit of 1 GiB; use a smaller instance")
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
+            too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE_BYTES or (is_packed and _unpacks_too_large(file))
+            if too_large:
+                verb = "unpacks to more" if is_packed else "is larger"
+                raise InputError(f"{path}: the file {verb} than the limit of 1 GiB; use a smaller instance")
+            return (gzip.GzipFile(fileobj=file) if is_packed else file).read()
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{path}: the gzip file is damaged ({error}); pack it again") from None
     except (OSError, UnicodeError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}; check the path") from None
+
+
+def _unpacks_too_large(file: BinaryIO) -> bool:
+    """Counted without keeping any of it, since a small file can unpack to more than the memory holds."""
+    unpacked, size = gzip.GzipFile(fileobj=file), 0
+    while size <= LARGEST_FILE_BYTES and (block := unpacked.read(2**22)):
+        size += len(block)
+    file.seek(0)
+    return size > LARGEST_FILE_BYTES
+
+
+def suffix_of(path: str | PathLike[str]) -> str:
+    """In lower case, and without a final .gz."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """The file's text, with every line ending in a newline alone."""
     raw = read_bytes(path)
-    encoding = encoding or _detect_encoding(raw)
+    encoding = encoding or certain_encoding(raw)
+    if encoding is None and (encoding := guessed_encoding(raw)):
+        aside(f"the encoding {encoding} is a guess (--encoding names another)")
     if encoding is None:
         raise InputError(f"{path}: the encoding cannot be told; save it as UTF-8, or name it, as in --encoding gbk")
     try:
@@ -51,34 +70,6 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     if not text.strip():
         raise InputError(f"{path}: the file is empty; check that it was saved completely")
     return re.sub(r"\r+\n?", "\n", text.rstrip("\x1a")).replace("\xa0", " ")
-
-
-def _detect_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    if raw[:400].count(0) > len(raw[:400]) // 5:
-        return "utf-16-le" if raw[1:400:2].count(0) > raw[0:400:2].count(0) else "utf-16-be"
-    if _decoded(raw, "utf-8") is not None:
-        return "utf-8"
-    # Accented Latin letters often pass as Shift_JIS too, but then as lone characters inside Latin words.
-    japanese = _decoded(raw, "cp932") or ""
-    in_runs = sum(map(len, re.findall(f"(?:{_JAPANESE}|[\uff61-\uff9f]){{2,}}", japanese)))
-    standing_alone = len(re.findall(f"(?<![A-Za-z]){_JAPANESE}(?![A-Za-z])", japanese))
-    foreign = sum(not character.isascii() for character in japanese)
-    if japanese and (2 * max(in_runs, standing_alone) > foreign or _decoded(raw, "cp1252") is None):
-        # Chinese and Korean text passes too, as half-width kana with no full-width ones.
-        doubtful = re.search("[\uff61-\uff9f]", japanese) and not re.search("[\u3041-\u30ff]", japanese)
-        return None if doubtful and (_decoded(raw, "gbk") or _decoded(raw, "cp949")) else "cp932"
-    # No Western word has four accented letters in a row, but Cyrillic or Chinese read as Western does.
-    return None if re.search(rb"[\x80-\xff]{4}", raw) else "cp1252"
-
-
-def _decoded(raw: bytes, encoding: str) -> str | None:
-    try:
-        return raw.decode(encoding)
-    except UnicodeError:
-        return None
 
 
 def parse_numbers(text: str, path: object, first_line: int = 1) -> Floats:

@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints, is_whole
 from ..distances import Metric, Rounding, distance_matrix, map_positions
 from ..errors import InputError, unknown
 from ..memory import require_memory
+from .reading import say
 from .text import parse_numbers
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_]+)[ \t]*:?(.*)$", re.MULTILINE)
@@ -49,6 +50,8 @@ class TsplibFile:
     rounding: Rounding
     positions: Floats | None
     fixed_edges: Ints
+    ids: tuple[str, ...]
+    """The nodes as the file numbers them, from 1 or from 0."""
 
     def matrix(self) -> Floats:
         if self.weights is not None:
@@ -73,19 +76,27 @@ def parse_tsplib(text: str, path: object, rounding: Rounding | None = None) -> T
         raise InputError(f"{path}: DIMENSION is missing or no positive whole number; state the number of nodes")
     size = int(header["DIMENSION"])
     fixed_edges = _fixed_edges(sections.get("FIXED_EDGES_SECTION", np.zeros(0)), size, path)
+    say(f"a TSPLIB file of {size:,} nodes")
     weight_type = header.get("EDGE_WEIGHT_TYPE", "")
     if weight_type == "EXPLICIT":
         if rounding not in (None, "none"):
             raise InputError(f"{path}: the file lists its distances, so there is nothing to round; drop --rounding")
         weights = _weights(sections, header.get("EDGE_WEIGHT_FORMAT", ""), size, path)
         shown = "DISPLAY_DATA_SECTION" in sections
-        positions = _coordinates(sections, "DISPLAY_DATA_SECTION", size, 2, path) if shown else None
-        return TsplibFile(weights, None, "euclidean", "none", positions, fixed_edges)
+        positions, first = _coordinates(sections, "DISPLAY_DATA_SECTION", size, 2, path) if shown else (None, 1)
+        say(f"costs listed as {header['EDGE_WEIGHT_FORMAT']}")
+        return TsplibFile(weights, None, "euclidean", "none", positions, fixed_edges, _ids(first, size))
     if weight_type not in _WEIGHT_TYPES:
         raise InputError(f"{path}: {unknown('EDGE_WEIGHT_TYPE', weight_type, [*_WEIGHT_TYPES, 'EXPLICIT'])}")
     metric, own_rounding, axes = _WEIGHT_TYPES[weight_type]
-    points = _coordinates(sections, "NODE_COORD_SECTION", size, axes, path)
-    return TsplibFile(None, points, metric, rounding or own_rounding, map_positions(points, metric), fixed_edges)
+    points, first = _coordinates(sections, "NODE_COORD_SECTION", size, axes, path)
+    rounding = rounding or own_rounding
+    say(f"distances by {weight_type}, with the rounding {rounding}")
+    return TsplibFile(None, points, metric, rounding, map_positions(points, metric), fixed_edges, _ids(first, size))
+
+
+def _ids(first: int, size: int) -> tuple[str, ...]:
+    return tuple(map(str, range(first, first + size)))
 
 
 def _split(text: str, path: object) -> tuple[dict[str, str], dict[str, Floats]]:
@@ -116,12 +127,14 @@ def _section(sections: dict[str, Floats], name: str, count: int, path: object) -
     return sections[name]
 
 
-def _coordinates(sections: dict[str, Floats], name: str, size: int, axes: int, path: object) -> Floats:
+def _coordinates(sections: dict[str, Floats], name: str, size: int, axes: int, path: object) -> tuple[Floats, int]:
+    """The coordinates in the order of their nodes, and the number of the first."""
     rows = _section(sections, name, size * (1 + axes), path).reshape(size, 1 + axes)
     rows = rows[np.argsort(rows[:, 0])]
-    if not np.array_equal(rows[:, 0], np.arange(1, size + 1)):
-        raise InputError(f"{path}: the nodes in {name} must be numbered 1 to {size}, each once")
-    return np.ascontiguousarray(rows[:, 1:])
+    first = 0 if rows[0, 0] == 0 else 1
+    if not np.array_equal(rows[:, 0], first + np.arange(size)):
+        raise InputError(f"{path}: the nodes in {name} must be numbered 1 to {size}, or from 0, each once")
+    return np.ascontiguousarray(rows[:, 1:]), first
 
 
 def _weights(sections: dict[str, Floats], layout: str, size: int, path: object) -> Floats:

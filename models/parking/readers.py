@@ -1,5 +1,6 @@
 """Read delivery rounds from a table of places, perhaps with tables of times, or from TSPLIB as a ring-star problem."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from pydantic import Field
 from ..arrays import Floats
 from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError, unknown
-from ..files.grid import is_workbook, read_grid
-from ..files.matrix import find_matrix
-from ..files.tables import LabelledMatrix, Table, TableOptions, find_table, missing_header, read_table
+from ..files.costs import Costs
+from ..files.layouts import Wanted, read_layout
+from ..files.options import LayoutOptions
+from ..files.reading import say
+from ..files.tables import Table, read_table
 from ..files.text import is_path, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
+from ..files.workbooks import is_workbook
 from .generator import LotCount, from_lots_only, lot_range
 from .instance import Parking
 
@@ -21,7 +25,7 @@ _PLACE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "weight")
 _COLUMNS = (*_PLACE_COLUMNS, "from", "to", "customer", "lot", "cost")
 
 
-class ReadOptions(TableOptions):
+class ReadOptions(LayoutOptions):
     p: LotCount | None = None
     walk_weight: float = Field(default=1.0, ge=0)
     rounding: Rounding | None = None
@@ -83,35 +87,34 @@ def _roles(table: Table) -> tuple[list[int], list[int]]:
     return rows["depot"] + rows["lot"], rows["customer"]
 
 
-def _times(source: Any, layouts: list[str], settings: ReadOptions) -> tuple[LabelledMatrix, str]:
-    """A long table or a labelled matrix, and its name."""
-    options = settings.for_one_table(",".join(layouts).split(","), _COLUMNS)
+def _times(source: Any, role: str, ends: tuple[str, ...], settings: ReadOptions) -> tuple[Costs, str]:
+    """Pairs or a matrix, and the name of their source."""
+    options = settings.for_one_table([*",".join(ends).split(","), "cost"], _COLUMNS)
     options = options.model_copy(update={"sheet": None})  # --sheet belongs to the table of places.
-    grid = read_grid(source, options.encoding)
-    table = find_table(grid, layouts, options)
-    matrix = table.pairs(*table.layout.split(",")) if table else find_matrix(grid, options)
-    if matrix is None:
-        raise missing_header(grid, layouts)
-    return matrix, grid.name
-
-
-def _arranged(matrix: LabelledMatrix, row_ids: tuple[str, ...], column_ids: tuple[str, ...]) -> Floats:
-    """The values for these ids, with infinity for those that the matrix lacks."""
-    padded = np.pad(matrix.values, (0, 1), constant_values=np.inf)
-    rows, columns = ({label: place for place, label in enumerate(ids)} for ids in matrix[:2])
-    return padded[np.ix_([rows.get(label, -1) for label in row_ids], [columns.get(label, -1) for label in column_ids])]
+    if "lot" in options.columns or "customer" in options.columns:
+        options = options.for_one_table(["customer", "lot", "cost"], _COLUMNS)
+    name = str(source) if is_path(source) else "the data frame"
+    say(f"{role} times from {Path(name).name}")
+    costs = read_layout(source, options, Wanted(points=False, ends=ends))
+    assert isinstance(costs, Costs)
+    return costs, name
 
 
 def _drive_times(settings: ReadOptions, stop_ids: tuple[str, ...]) -> Floats:
     """Each row is one direction. A pair that is not listed takes the quickest chain of listed ones."""
     from scipy.sparse import csgraph
 
-    matrix, name = _times(settings.drive, ["from,to,cost"], settings)
+    matrix, name = _times(settings.drive, "drive", ("from,to",), settings)
+    if matrix.column_of_each_row() is not None:
+        matrix = Costs(matrix.row_ids, matrix.row_ids, matrix.square(name))
+    if set(stop_ids).isdisjoint(matrix.row_ids):
+        raise InputError(f"{name}: none of its places is a stop in the table of places; label them with the same ids")
     places = tuple(dict.fromkeys([*stop_ids, *matrix.row_ids, *matrix.column_ids]))
-    listed, stops = _arranged(matrix, places, places), len(stop_ids)
+    listed, stops = matrix.between(places, places), len(stop_ids)
     np.fill_diagonal(listed, 0)
     drive = listed[:stops, :stops]
     if np.isinf(drive).any():
+        say("a missing drive takes the quickest chain of listed ones")
         streets = csgraph.csgraph_from_dense(listed, null_value=np.inf)
         drive = np.where(np.isinf(drive), csgraph.dijkstra(streets, indices=np.arange(stops))[:, :stops], drive)
     for start, end in np.argwhere(np.isinf(drive))[:1]:
@@ -123,13 +126,13 @@ def _drive_times(settings: ReadOptions, stop_ids: tuple[str, ...]) -> Floats:
 
 
 def _walk_times(settings: ReadOptions, customer_ids: tuple[str, ...], stop_ids: tuple[str, ...]) -> Floats:
-    matrix, name = _times(settings.walk, ["customer,lot,cost", "from,to,cost"], settings)
+    matrix, name = _times(settings.walk, "walk", ("customer,lot", "from,to"), settings)
     if set(matrix.row_ids) <= set(stop_ids):
-        matrix = LabelledMatrix(matrix.column_ids, matrix.row_ids, matrix.values.T)
+        matrix = Costs(matrix.column_ids, matrix.row_ids, matrix.values.T)
     for kind, found, known in (("customer", matrix.row_ids, customer_ids), ("lot", matrix.column_ids, stop_ids)):
         for label in sorted(set(found) - set(known))[:1]:
             raise InputError(f"{name}: '{label}' is not a {kind} in the table of places; correct the id, or add it")
-    walk = _arranged(matrix, customer_ids, stop_ids[1:])
+    walk = matrix.between(customer_ids, stop_ids[1:])
     for customer in np.flatnonzero(np.isinf(walk).all(axis=1))[:1]:
         raise InputError(f"{name}: no lot serves customer '{customer_ids[customer]}'; add a row for it")
     return walk
@@ -142,6 +145,7 @@ def _ring_star(text: str, path: object, alpha: float, settings: ReadOptions) -> 
     file = parse_tsplib(text, path, settings.rounding)
     if len(file.fixed_edges):
         raise InputError(f"{path}: FIXED_EDGES_SECTION is not supported; remove it")
+    say(f"as a ring-star problem with alpha {alpha:g}")
     lengths = file.matrix()
     lots = len(lengths) - 1
     # Rounding first keeps a product such as 0.7 * 10 from being lifted to the next whole number.
@@ -155,6 +159,8 @@ def _ring_star(text: str, path: object, alpha: float, settings: ReadOptions) -> 
         fewest,
         most,
         settings.walk_weight,
+        stop_ids=file.ids,
+        customer_ids=file.ids,
         stop_positions=file.positions,
         customer_positions=file.positions,
     )

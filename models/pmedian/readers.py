@@ -1,5 +1,6 @@
 """Read p-median instances from OR-Library, Galvão and TSPLIB files, from tables and from arrays."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -8,17 +9,22 @@ import numpy as np
 from ..arrays import Floats, checked, is_whole
 from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError
-from ..files.grid import is_frame, is_workbook, read_grid
-from ..files.matrix import find_matrix
-from ..files.tables import POINT_LAYOUTS, Table, TableOptions, find_table, missing_header
+from ..files.costs import say_missing
+from ..files.grid import is_frame
+from ..files.layouts import Wanted, read_layout
+from ..files.options import LayoutOptions
+from ..files.points import Points
+from ..files.reading import counted, recorded, say
 from ..files.text import is_number, is_path, parse_numbers, read_text
 from ..files.tsplib import is_tsplib, parse_tsplib
+from ..files.workbooks import is_workbook
 from .instance import PMedian, require_room
 
-_COST_LAYOUT = "client,site,cost"
+_WANTED = Wanted(weights=True, ends=("client,site",))
+NetworkParser = Callable[[Floats, object], tuple[Floats, int]]
 
 
-class ReadOptions(TableOptions):
+class ReadOptions(LayoutOptions):
     p: int | None = None
     rounding: Rounding | None = None
 
@@ -26,26 +32,47 @@ class ReadOptions(TableOptions):
 def read(source: Any, settings: ReadOptions) -> PMedian:
     """An array is a cost matrix of clients by sites. A file's format is told from its content."""
     if not is_path(source) and not is_frame(source):
-        costs = checked(source, "costs", 2, infinite=True)
-        _refuse_rounding(settings)
-        return PMedian(costs, np.ones(len(costs)), _p(settings))
+        return _from_array(source, settings)
     if is_frame(source) or is_workbook(source):
         return _from_table(source, settings)
     text = read_text(source, settings.encoding)
     if is_tsplib(text):
         file = parse_tsplib(text, source, settings.rounding)
-        p, nodes = _p(settings), len(file.coordinates if file.coordinates is not None else ())
-        require_room(nodes, nodes, p)
-        costs = file.matrix()
-        return PMedian(costs, np.ones(len(costs)), p, positions=file.positions)
-    if parse := _network_format(text):
-        _refuse_rounding(settings)
+        p = _p(settings)
+        require_room(len(file.ids), len(file.ids), p)
+        return PMedian(file.matrix(), np.ones(len(file.ids)), p, file.ids, file.ids, file.positions)
+    parse = None if settings.layout or settings.columns or settings.labels else _network_format(text)
+    if parse is None:
+        return _from_table(source, settings)
+    try:
         costs, own_p = parse(parse_numbers(text, source), source)
-        return PMedian(costs, np.ones(len(costs)), own_p if settings.p is None else settings.p)
-    return _from_table(source, settings)
+    except InputError as error:
+        # A bare table may start like a network file too.
+        try:
+            with recorded():
+                read_layout(source, settings, _WANTED)
+        except InputError:
+            raise InputError(f"{error} (or, if this is a table, give --layout or --columns)") from None
+        return _from_table(source, settings)
+    _refuse_rounding(settings)
+    say(f"p from {'the file' if settings.p is None else '--p'}")
+    return PMedian(costs, np.ones(len(costs)), own_p if settings.p is None else settings.p)
 
 
-def _network_format(text: str) -> Callable[[Floats, object], tuple[Floats, int]] | None:
+def _from_array(source: Any, settings: ReadOptions) -> PMedian:
+    if settings.layout not in (None, "matrix"):
+        raise InputError(f"an array holds a matrix of costs; give {settings.layout} as a data frame")
+    with contextlib.suppress(TypeError, ValueError):  # `checked` says what is wrong with it.
+        if np.isnan(array := np.asarray(source, dtype=np.float64)).any():
+            source = np.where(np.isnan(array), np.inf, array)
+    costs = checked(source, "costs", 2, infinite=True)
+    _refuse_rounding(settings)
+    say(f"an array of {costs.shape[0]:,} clients by {costs.shape[1]:,} sites")
+    say_missing(costs)
+    return PMedian(costs, np.ones(len(costs)), _p(settings))
+
+
+def _network_format(text: str) -> NetworkParser | None:
     """The two formats start with a line of three and of five numbers."""
     first, second, *_ = [*filter(str.strip, text[:100_000].split("\n")), "", ""]
     # So may a matrix with numbers for ids and an empty corner.
@@ -99,6 +126,7 @@ def _orlib(numbers: Floats, path: object) -> tuple[Floats, int]:
         raise InputError(
             f"{path}: the network is disconnected; add edges that join node {piece.argmax() + 1} to node 1"
         )
+    say(f"an OR-Library network of {nodes:,} nodes and {edge_count:,} edges", "costs are shortest paths")
     return csgraph.shortest_path(graph, directed=False), p
 
 
@@ -107,32 +135,19 @@ def _galvao(numbers: Floats, path: object) -> tuple[Floats, int]:
     _check_counts(numbers[2:4], path)
     nodes, p = map(int, numbers[2:4])
     _check_length(numbers, 5 + 2 * nodes + nodes * nodes, path)
+    say(f"a Galvão matrix of {nodes:,} nodes", "not used: capacities, demands")
     return numbers[5 + 2 * nodes :].reshape(nodes, nodes), p
 
 
 def _from_table(source: Any, settings: ReadOptions) -> PMedian:
-    grid = read_grid(source, settings.encoding, settings.sheet)
-    layouts = [_COST_LAYOUT, *POINT_LAYOUTS]
-    table = find_table(grid, layouts, settings, optional="weight")
-    if table is not None and table.layout != _COST_LAYOUT:
-        ids, (points, metric) = table.ids(), table.points()
-        weights = table.numbers("weight") if "weight" in table else np.ones(len(ids))
-        p = _p(settings)
+    found, p = read_layout(source, settings, _WANTED), _p(settings)
+    if isinstance(found, Points):
+        ids, points, metric, weights = found
         require_room(len(ids), len(ids), p, weights)
         costs = distance_matrix(points, points, metric, settings.rounding or "none")
+        weights = np.ones(len(ids)) if weights is None else weights
         return PMedian(costs, weights, p, ids, ids, map_positions(points, metric), metric == "great-circle")
-    matrix = find_matrix(grid, settings) if table is None else table.pairs("client", "site", "cost")
-    if matrix is None:
-        raise missing_header(grid, layouts)
     _refuse_rounding(settings)
-    weighted = table is not None and "weight" in table
-    weights = _client_weights(table) if table is not None and weighted else np.ones(len(matrix.row_ids))
-    return PMedian(matrix.values, weights, _p(settings), matrix.row_ids, matrix.column_ids)
-
-
-def _client_weights(table: Table) -> Floats:
-    weights: dict[str, float] = {}
-    for row, (client, weight) in enumerate(zip(table.texts("client"), table.numbers("weight"), strict=True)):
-        if weights.setdefault(client, weight) != weight:
-            raise table.fault(row, "weight", f"client '{client}' has another weight above; use one on all its rows")
-    return np.array(list(weights.values()))
+    say(f"{counted(len(found.row_ids), 'client')} and {counted(len(found.column_ids), 'site')}")
+    weights = np.ones(len(found.row_ids)) if found.weights is None else found.weights
+    return PMedian(found.values, weights, p, found.row_ids, found.column_ids)

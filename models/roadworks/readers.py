@@ -9,9 +9,11 @@ from pydantic import Field
 
 from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError, unknown
-from ..files.grid import is_workbook
-from ..files.tables import Table, TableOptions, read_table
-from ..files.text import is_path, read_text, read_toml
+from ..files.options import TableOptions
+from ..files.reading import counted, say
+from ..files.tables import Table, read_table
+from ..files.text import is_path, read_text, read_toml, suffix_of
+from ..files.workbooks import is_workbook
 from ..memory import require_memory
 from . import tntp
 from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
@@ -46,7 +48,7 @@ def read(source: Any, settings: ReadOptions) -> RoadWorks:
         for name in sorted(given.keys() - _TERMS)[:1]:
             raise InputError(f"the built-in instance has its own tables, so '{name}' cannot apply; drop it")
         return dataclasses.replace(nine_nodes(), **given)
-    if is_path(source) and Path(source).suffix.lower() == ".toml":
+    if is_path(source) and suffix_of(source) == ".toml":
         return _assemble(_read_toml(Path(source)).model_copy(update=given))
     if settings.links is not None:
         raise InputError("an input that is not a TOML file is itself the links; drop the option links")
@@ -90,7 +92,7 @@ def _tntp_text(source: Any, settings: ReadOptions) -> str:
     if not is_path(source) or is_workbook(source):
         return ""
     text = read_text(source, settings.encoding)
-    return text if tntp.is_tntp(text) or Path(source).suffix.lower() == ".tntp" else ""
+    return text if tntp.is_tntp(text) or suffix_of(source) == ".tntp" else ""
 
 
 def _table(source: Any, layout: str, settings: ReadOptions, optional: list[str] | None = None) -> Table:
@@ -128,7 +130,9 @@ def _distinct_pairs(draft: Draft, table: Table) -> list[tuple[int, int]]:
 
 def _tntp_links(text: str, path: object) -> Draft:
     file = tntp.parse_links(text, path)
-    draft = Draft("bpr", tuple(str(node + 1) for node in range(file.nodes)), file.first_through_node)
+    draft = Draft("bpr", tuple(map(str, file.numbers)), file.first_through_node)
+    size = f"{counted(len(file.numbers), 'node')} and {counted(len(file.ends), 'link')}"
+    say(f"{Path(str(path)).name}: a TNTP network of {size}")
     for link in np.flatnonzero(file.costs == 0):
         draft.add_link(tuple(file.ends[link].tolist()), file.curves[link])
     _add_candidates(draft, file, path)
@@ -137,11 +141,15 @@ def _tntp_links(text: str, path: object) -> Draft:
 
 def _add_candidates(draft: Draft, file: tntp.TntpLinks, path: object) -> None:
     """Each candidate link of a DNDP file is one work, named after its ends."""
-    if file.nodes != len(draft.node_ids):
-        raise InputError(f"{path}: it has {file.nodes} nodes, not {len(draft.node_ids)}; give works for this network")
+    if tuple(map(str, file.numbers)) != draft.node_ids:
+        sizes = f"{len(file.numbers)} nodes, not {len(draft.node_ids)}"
+        cause = f"it has {sizes}" if len(file.numbers) != len(draft.node_ids) else "its nodes have other numbers"
+        raise InputError(f"{path}: {cause}; give works for this network")
+    if candidates := int((file.costs > 0).sum()):
+        say(f"{Path(str(path)).name}: {counted(candidates, 'candidate link')} as works")
     for candidate in np.flatnonzero(file.costs > 0):
         tail, head = file.ends[candidate].tolist()
-        name, link = f"{tail + 1}-{head + 1}", draft.add_link((tail, head), CLOSED)
+        name, link = f"{file.numbers[tail]}-{file.numbers[head]}", draft.add_link((tail, head), CLOSED)
         if name in draft.costs:
             raise InputError(f"{path}: the candidate link {name} is given twice; keep one")
         draft.curves[link][AFTER] = file.curves[candidate]
@@ -149,11 +157,12 @@ def _add_candidates(draft: Draft, file: tntp.TntpLinks, path: object) -> None:
 
 
 def _trips(draft: Draft, settings: ReadOptions) -> Floats:
-    nodes = len(draft.node_ids)
     if text := _tntp_text(settings.trips, settings):
         if draft.two_way:
             raise InputError(f"{settings.trips}: TNTP trips need a TNTP network; give a table {_TRIPS_LAYOUT}")
-        return tntp.parse_trips(text, settings.trips, nodes)
+        trips = tntp.parse_trips(text, settings.trips, [int(name) for name in draft.node_ids])
+        say(f"{Path(settings.trips).name}: {trips.sum():,.10g} TNTP trips")
+        return trips
     table = _table(settings.trips, _TRIPS_LAYOUT, settings)
     pairs = np.array(draft.node_pairs(table))
     zones = int(pairs.max()) + 1

@@ -21,7 +21,8 @@ class TntpLinks(NamedTuple):
     ends: Ints
     curves: Floats
     costs: Floats
-    nodes: int
+    numbers: list[int]
+    """What the file calls each node, in ascending order."""
     first_through_node: int
 
 
@@ -40,7 +41,7 @@ def parse_links(text: str, path: object) -> TntpLinks:
         if len(row) < (_COST_COLUMN + 1 if new else 7):
             columns = "from, to, capacity, length, time, B, power" + (", speed, toll, type, cost" if new else "")
             raise InputError(f"{where}: a link needs {columns}; complete the line")
-        tail, head = (_node(number, nodes, where) for number in row[:2])
+        tail, head = (_number(number, where) for number in row[:2])
         capacity, _, time, b, power = row[2:7]
         cost = row[_COST_COLUMN] if new else 0.0
         if min(capacity, time, b, power, cost) < 0 or power > HIGHEST_POWER:
@@ -51,26 +52,47 @@ def parse_links(text: str, path: object) -> TntpLinks:
     if len(rows) != stated + new or not rows:
         raise InputError(f"{path}: {stated + new} links are announced, but {len(rows)} follow; check the file")
     table, first_through_node = np.array(rows), _count(metadata, "FIRST THRU NODE", path, default=1)
-    barred = min(nodes, max(0, first_through_node - 1))
-    return TntpLinks(table[:, :2].astype(np.int64), table[:, 2:7], table[:, 7], nodes, barred)
+    used = np.unique(table[:, :2]).astype(np.int64)
+    if len(used) > nodes:
+        row, end = np.argwhere((table[:, :2] < 1) | (table[:, :2] > nodes))[0]
+        cause = f"{table[row, end]:g} is not a node from 1 to {nodes}, and the links join {len(used)} nodes in all"
+        raise InputError(f"{path}, line {lines[row][0]}: {cause}; correct it or the metadata")
+    numbers = _node_numbers(used, nodes, _count(metadata, "NUMBER OF ZONES", path, default=0))
+    ends, barred = np.searchsorted(numbers, table[:, :2]), int(np.searchsorted(numbers, first_through_node))
+    return TntpLinks(ends, table[:, 2:7], table[:, 7], numbers.tolist(), barred if first_through_node > 1 else 0)
 
 
-def parse_trips(text: str, path: object, nodes: int) -> Floats:
+def _node_numbers(used: Ints, nodes: int, zones: int) -> Ints:
+    """From 1 to the stated number, unless the numbers have gaps or start at 0. A zone may have no link."""
+    if used[0] >= 1 and used[-1] <= nodes:
+        return np.arange(1, nodes + 1)
+    with_zones = np.union1d(used, np.arange(1, min(zones, nodes) + 1))
+    return with_zones if len(with_zones) <= nodes else used
+
+
+def parse_trips(text: str, path: object, numbers: list[int]) -> Floats:
+    """Among the first nodes, up to the last that is a zone. `numbers` are the network's."""
+    nodes = len(numbers)
     metadata, lines = _split(text, path)
     zones, origin = _count(metadata, "NUMBER OF ZONES", path), None
     if not 0 < zones <= nodes:
         raise InputError(f"{path}: there are {zones} zones for {nodes} nodes; give the trips of this network")
-    require_memory(16 * zones**2, f"{path}: a table of trips among {zones:,} zones")
-    trips = np.zeros((zones, zones))
+    # Where the numbers have gaps, the zones need not be the first nodes.
+    has_gaps = numbers[0] != 1 or numbers[-1] != nodes
+    place_of, flows = {number: place for place, number in enumerate(numbers if has_gaps else numbers[:zones])}, []
     for line, content in lines:
         where = f"{path}, line {line}"
         if heading := re.match(r"origin\s*(\S+)", content, re.IGNORECASE):
-            origin, content = _node(parse_numbers(heading[1], path, line)[0], zones, where), content[heading.end() :]
-        numbers = parse_numbers(re.sub("[:;]", " ", content), path, line)
-        if origin is None or len(numbers) != 2 * content.count(":") or (numbers < 0).any():
+            origin, content = _zone(parse_numbers(heading[1], path, line)[0], place_of, where), content[heading.end() :]
+        values = parse_numbers(re.sub("[:;]", " ", content), path, line)
+        if origin is None or len(values) != 2 * content.count(":") or (values < 0).any():
             raise InputError(f"{where}: write 'Origin k' and then 'destination : flow;', with no flow below 0")
-        for destination, volume in numbers.reshape(-1, 2):
-            trips[origin, _node(destination, zones, where)] += volume
+        flows += [(origin, _zone(to, place_of, where), volume) for to, volume in values.reshape(-1, 2).tolist()]
+    size = max([zones, *(1 + max(flow[:2]) for flow in flows)])
+    require_memory(16 * size**2, f"{path}: a table of trips among {size:,} zones")
+    trips = np.zeros((size, size))
+    for origin, destination, volume in flows:
+        trips[origin, destination] += volume
     for stated in parse_numbers(metadata.get("TOTAL OD FLOW", ""), path)[:1]:
         if abs(trips.sum() - stated) > 1e-3 * stated + 0.5:
             raise InputError(
@@ -97,7 +119,13 @@ def _count(metadata: dict[str, str], name: str, path: object, default: int | Non
     return int(value)
 
 
-def _node(number: float, count: int, where: str) -> int:
-    if not (1 <= number <= count and number == int(number)):
-        raise InputError(f"{where}: {number:g} is not a node from 1 to {count}; correct it or the metadata")
-    return int(number) - 1
+def _number(number: float, where: str) -> int:
+    if number < 0 or number != int(number):
+        raise InputError(f"{where}: {number:g} is not the number of a node; correct it")
+    return int(number)
+
+
+def _zone(number: float, place_of: dict[int, int], where: str) -> int:
+    if _number(number, where) not in place_of:
+        raise InputError(f"{where}: {number:g} is not among the {len(place_of)} zones; correct it or the metadata")
+    return place_of[int(number)]

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array, csgraph
@@ -16,7 +17,7 @@ from ..outcome import Outcome
 from ..proofs import Incumbent, Scale, common_step
 from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
 from .cuts import violated_sets
-from .instance import TSP
+from .instance import NO_TOUR, TSP
 from .subtours import SubtourModel
 
 _EDGES_PER_CITY = 6
@@ -30,7 +31,7 @@ def require_room(instance: TSP) -> None:
 def prove(instance: TSP, tour: Ints, budget: Budget) -> Outcome:
     """Start from any `tour`. The shorter it is, the fewer edges are left to branch on."""
     require_room(instance)
-    costs, true_length = _with_modest_bars(instance.costs)
+    costs, true_length = _with_modest_bars(instance)
     directed = not instance.symmetric
 
     def length(tour: Ints) -> float:
@@ -40,21 +41,27 @@ def prove(instance: TSP, tour: Ints, budget: Budget) -> Outcome:
     best.offer(np.asarray(tour))
     if instance.cities <= (2 if directed else 3):
         best.raise_bound(math.inf)
+    note = ""
     while not best.proven and not budget.out_of_time():
-        proof = _Proof(costs, directed, best)
+        proof = _Proof(costs, directed, best, no_tour_above=0.75 * instance.penalty)
         proof.run()
         if not proof.outgrown:
-            return best.outcome("" if best.proven else proof.note)
-    return best.outcome()
+            note = "" if best.proven else proof.note
+            break
+    if best.cost < instance.penalty:
+        return best.outcome(note)
+    return Outcome(proven=True, note=NO_TOUR) if best.proven else replace(best.outcome(note), solution=None)
 
 
-def _with_modest_bars(costs: Floats) -> tuple[Floats, Callable[[float], float]]:
+def _with_modest_bars(instance: TSP) -> tuple[Floats, Callable[[float], float]]:
     """The costs with a huge one for "no road" lowered, and the function that restores a length or a bound.
 
     Once that cost exceeds any tour without it, its size does not change the order of tours. Lowering it leaves the
     digits for the other costs.
     """
-    huge = float(costs.max())
+    costs, huge = instance.finite_costs, float(instance.costs.max())
+    if math.isinf(huge):
+        return costs, lambda length: length if length < instance.penalty else math.inf
     modest = 2 * len(costs) * float(costs.max(where=costs < huge, initial=0.0))
     if not 0 < modest < huge:
         return costs, operator.pos
@@ -64,8 +71,9 @@ def _with_modest_bars(costs: Floats) -> tuple[Floats, Callable[[float], float]]:
 class _Proof:
     """One search, on costs that are scaled to what the best tour at its start pays beyond `offset`."""
 
-    def __init__(self, costs: Floats, directed: bool, best: Incumbent) -> None:
-        self.best, self.budget, self.directed = best, best.budget, directed
+    def __init__(self, costs: Floats, directed: bool, best: Incumbent, no_tour_above: float) -> None:
+        """A bound above `no_tour_above` shows that every tour needs a road that is missing."""
+        self.best, self.budget, self.directed, self.no_tour_above = best, best.budget, directed, no_tour_above
         self.reduced, self.offset = _reduced_by_cities(costs, directed, best.step)
         self.scale, self.note = self._fitting_scale(), ""
 
@@ -82,7 +90,7 @@ class _Proof:
         return self.best.proven or self.outgrown or self.budget.out_of_time()
 
     def run(self) -> None:
-        self.best.raise_bound(self.offset)
+        self._raise_bound(0.0)
         if self.over:
             return
         costs = self.reduced
@@ -108,7 +116,7 @@ class _Proof:
             if rounds % 8 != 1 and model.add_cuts(sets):
                 continue
             bound, reduced = model.price()
-            self.best.raise_bound(self.offset + bound * self.scale.unit)
+            self._raise_bound(bound * self.scale.unit)
             attractive = np.where((reduced < -1e-6) & ~model.present, reduced, np.inf)
             if self.best.proven or not model.add_cuts(sets) + model.add_edges(_cheapest_at_each_city(attractive)):
                 return self.offset + (bound + np.maximum(reduced, 0)) * self.scale.unit
@@ -138,7 +146,11 @@ class _Proof:
                     return
 
     def _take_bound(self, answer: Answer) -> None:
-        self.best.raise_bound(self.offset + self.scale.safe_bound(answer.bound))
+        self._raise_bound(self.scale.safe_bound(answer.bound))
+
+    def _raise_bound(self, excess: float) -> None:
+        bound = self.offset + excess
+        self.best.raise_bound(math.inf if bound > self.no_tour_above else bound)
 
     def _cut_or_keep(self, model: SubtourModel, x: Floats) -> bool:
         """Cut off the subtours of a whole `x`, or offer it as a tour. Returns whether it is one."""

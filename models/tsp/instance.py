@@ -9,14 +9,14 @@ import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
 from ..distances import Metric, Rounding, distance, distance_matrix, map_positions, rule
-from ..errors import InputError, unknown
+from ..errors import InputError, InvalidSolution, unknown
 
 
 @dataclass(frozen=True, eq=False)
 class TSP:
     """Either `matrix`, the cost from each row to each column, or `coordinates` with a metric and a rounding.
 
-    The matrix need not be symmetric, and its diagonal is ignored.
+    The matrix need not be symmetric, and its diagonal is ignored. Infinity marks a pair with no road.
     """
 
     matrix: Floats | None = None
@@ -72,6 +72,21 @@ class TSP:
         np.fill_diagonal(costs, 0)
         return frozen(costs)
 
+    @cached_property
+    def penalty(self) -> float:
+        """More than any tour costs, if some pair has no road, and otherwise infinity."""
+        if self.matrix is None or np.isfinite(self.matrix).all():
+            return math.inf
+        return 2 * self.cities * float(self.matrix.max(where=np.isfinite(self.matrix), initial=0.0)) or 1.0
+
+    @cached_property
+    def finite_costs(self) -> Floats:
+        """`costs` with `penalty` where there is no road, so that a search can pass through tours that are none."""
+        return self.costs if math.isinf(self.penalty) else frozen(np.minimum(self.costs, self.penalty))
+
+
+NO_TOUR = "no tour visits every city on the roads that there are"
+
 
 def _checked_matrix(values: Any) -> Floats:
     try:
@@ -81,7 +96,7 @@ def _checked_matrix(values: Any) -> Floats:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"the matrix has the shape {matrix.shape}; give one row and one column to each city")
     np.fill_diagonal(matrix, 0)
-    return checked(matrix, "matrix", 2)
+    return checked(matrix, "matrix", 2, infinite=True)
 
 
 def score(instance: TSP, solution: Any) -> float:
@@ -89,6 +104,8 @@ def score(instance: TSP, solution: Any) -> float:
     tour = indices(solution, instance.cities, "cities", count=instance.cities).tolist()
     legs = [(a, b) for a, b in zip(tour, tour[1:] + tour[:1], strict=True) if a != b]
     if instance.coordinates is None:
+        for a, b in (leg for leg in legs if instance.costs[leg] == math.inf):
+            raise InvalidSolution(f"there is no road from '{instance.ids[a]}' to '{instance.ids[b]}'")
         return math.fsum(instance.costs[a, b] for a, b in legs)
     how = rule(instance.metric, instance.rounding)
     return math.fsum(distance(instance.coordinates, a, b, how) for a, b in legs)

@@ -1,15 +1,20 @@
 """Read a demand grid, or take one of the study's two."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from ..arrays import Floats, checked, is_whole
 from ..errors import InputError, unknown
-from ..files.grid import Grid, Row, is_frame, read_grid
+from ..files.cells import Grid, Row
+from ..files.grid import is_frame, read_grid
+from ..files.layouts import refuse_records
 from ..files.numbers import is_numeric
-from ..files.tables import Table, TableOptions, find_table
+from ..files.options import TableOptions
+from ..files.reading import aside, listed, say
+from ..files.summaries import summary_rows
+from ..files.tables import Table, find_table
 from ..files.text import is_path
 from ..memory import require_memory
 from .instance import Model, Zones
@@ -32,6 +37,7 @@ _CORNERS = ("", "row", "rows", "zone", "zones", "id", "y")
 
 
 class ReadOptions(TableOptions):
+    layout: Literal["matrix"] | None = None
     p: int | None = None
     model: Model | None = None
     width: int | None = Field(default=None, ge=1, description="Folds a list of zones into rows of this length")
@@ -47,7 +53,7 @@ def read(source: Any, settings: ReadOptions) -> Zones:
     if is_frame(source) and all(isinstance(label, int) for label in source):
         source = np.asarray(source)
     if is_path(source) or is_frame(source):
-        demand = _demand(read_grid(source, settings.encoding, settings.sheet), settings)
+        demand = _demand(read_grid(source, settings), settings)
     else:
         demand = checked([source] if np.ndim(source) == 1 else source, "demand", 2)
     if settings.width and demand.size % settings.width:
@@ -55,13 +61,15 @@ def read(source: Any, settings: ReadOptions) -> Zones:
     demand = demand.reshape(-1, settings.width or demand.shape[1])
     if p is None:
         raise InputError("the input does not say how many zones to choose; give --p")
+    say(f"a grid of {demand.shape[0]:,} by {demand.shape[1]:,} zones")
     return Zones(demand, p, settings.model or ("line" if min(demand.shape) == 1 else "grid_shared"))
 
 
 def _demand(grid: Grid, settings: ReadOptions) -> Floats:
-    table = find_table(grid, ["row,column,demand", "zone,demand"], settings)
+    table = None if settings.layout else find_table(grid, ["row,column,demand", "zone,demand"], settings)
     if table is None:
         return _plain_grid(grid, settings)
+    table.describe()
     across = "column" if "column" in table else "zone"
     rows = table.numbers("row", low=1) if "row" in table else np.ones(len(table))
     places = np.column_stack([rows, table.numbers(across, low=1)])
@@ -96,6 +104,21 @@ def _plain_grid(grid: Grid, settings: ReadOptions) -> Floats:
     labelled = len(header) >= width > left + 1 and header[left].lower() in _CORNERS and header[width - 1] != ""
     if labelled or (width > left + 1 and not any(is_numeric(row.cells[left]) for row in rows if row.cells[left:])):
         left += 1
+    if settings.layout is None and header and width > 1:
+        refuse_records(grid, grid.rows[start - 1], "row,column,demand")
+    rows, places = _without_margins(header if len(header) >= width else [], rows, range(left, width))
     names = [str(place + 1) for place in range(width)]
-    table = Table(grid, "grid", names, {names[place]: place for place in range(left, width)}, rows, settings.decimal)
-    return np.column_stack([table.numbers(name) for name in names[left:]])
+    table = Table(grid, "grid", names, {names[place]: place for place in places}, rows, settings.decimal)
+    return np.column_stack([table.numbers(name) for name in table.places])
+
+
+def _without_margins(header: list[str], rows: list[Row], places: range) -> tuple[list[Row], list[int]]:
+    """The rows and the columns that are no totals."""
+    labels = [row.cells[places.start - 1] if 0 < places.start <= len(row.cells) else "" for row in rows]
+    summaries = summary_rows(labels, [row.cells[places.start :] for row in rows])
+    rows = [row for index, row in enumerate(rows) if index not in summaries]
+    columns = [["".join(row.cells[place : place + 1]) for row in rows] for place in places]
+    margins = [places[index] for index in summary_rows(header[places.start : places.stop], columns)]
+    if left_out := [labels[index] for index in summaries] + [header[place] for place in margins]:
+        aside(f"left out as summaries: {listed(left_out)}")
+    return rows, [place for place in places if place not in margins]

@@ -22,6 +22,7 @@ def test_solve_prints_one_json_object(truegap):
         "stop_reason": "proven",
         "seed": 0,
         "solution": {"sites": ["02", "04"]},
+        "read_as": "4 points; position from x and y; ids from id",
     }
 
 

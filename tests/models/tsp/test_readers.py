@@ -24,7 +24,8 @@ def test_columns_are_matched_to_rows_by_id(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [(",a,b\na,0,1\nc,1,0\n", "'b' has a column but no row"), (",a,b\na,0,\nb,1,0\n", "is empty")]
+    ("text", "message"),
+    [(",a,b\na,0,1\nc,1,0\n", "'b' has a column but no row"), (",a,b\nc,0,1\n", "1 row and 2 columns")],
 )
 def test_faulty_matrices(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

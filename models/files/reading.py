@@ -1,0 +1,48 @@
+"""How an input was read. The readers say it as they go, and every answer repeats it."""
+
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Reading:
+    statements: list[str] = field(default_factory=list)
+    asides: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return "; ".join([*self.statements, *dict.fromkeys(self.asides)])
+
+
+_CURRENT: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+@contextlib.contextmanager
+def recorded() -> Iterator[Reading]:
+    token = _CURRENT.set(reading := Reading())
+    try:
+        yield reading
+    finally:
+        _CURRENT.reset(token)
+
+
+def say(*statements: str) -> None:
+    """State what was taken from where. Empty statements are dropped."""
+    if reading := _CURRENT.get():
+        reading.statements += filter(None, statements)
+
+
+def aside(remark: str) -> None:
+    """Add, after the statements and only once, something that was guessed or left out on the way."""
+    if reading := _CURRENT.get():
+        reading.asides.append(remark)
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    shown = ", ".join(name[:40] for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
