@@ -105,6 +105,7 @@ def _continues_upwards(above: Row, row: Row, widths: list[int]) -> bool:
 
 def find_block(grid: Grid, rows: list[Row], labels: str | None) -> Block:
     """Split the labels from the numbers. Where an edge could be either, that is a question."""
+    rows = rows if labels else _with_names_first(rows)
     if len(rows) > 1 and labels in (None, "both") and _lacks_its_corner(grid, rows):
         rows = [Row(rows[0].line, ["", *rows[0].cells]), *rows[1:]]
     labels = labels or _labels(grid, rows)
@@ -141,11 +142,16 @@ def _lacks_its_corner(grid: Grid, rows: list[Row]) -> bool:
 
 def _labels(grid: Grid, rows: list[Row]) -> str:
     """Words are labels. Numbers are labels if that leaves a matrix of places, or if they are written as ids are."""
-    cells = [row.cells[: row.width] for row in rows]
+    cells = _without_remarks([row.cells[: row.width] for row in rows])
     corner, top, side = cells[0][0], cells[0][1:], [row[0] for row in cells[1:]]
     top_is_text, side_is_text = _holds_names(top, corner) or grid.options.get("header"), _holds_names(side, corner)
     if top_is_text and side_is_text:
-        return "both"
+        has_a_slip = sum(map(is_text, side)) == 1 < len(side) - 2 and corner and len(top) + 1 == len(side)
+        return (
+            "top"
+            if has_a_slip and _leaves_places([cells[0], *(["0", *row[1:]] for row in cells[1:])], "top")
+            else "both"
+        )
     whole = _values(cells, max(map(len, cells)))
     if top_is_text and is_missing(corner) and not grid.options.get("header"):
         return "both"
@@ -154,6 +160,8 @@ def _labels(grid: Grid, rows: list[Row]) -> str:
             _leaves_places(cells, "both") or _is_label_edge(side, corner, top, whole[1:, 1:])
         )
         return _settled(grid, rows[0], answer, "both", "top", "the first column")
+    if is_text(corner) and not side_is_text and _is_a_slip(corner, top, side, whole):
+        return "none"
     if side_is_text or is_text(corner):
         is_data = _leaves_places(cells, "side") or len(top) < max(map(len, cells)) - 1 or not side
         is_header = not corner or not side_is_text or _leaves_places(cells, "both")
@@ -161,6 +169,37 @@ def _labels(grid: Grid, rows: list[Row]) -> str:
         answer = False if answer is None and len(top) == 2 else answer  # A name, x and y.
         return _settled(grid, rows[0], answer, "both", "side", "the first row")
     return _labels_among_numbers(grid, rows[0], cells, whole)
+
+
+def _is_a_slip(corner: str, top: list[str], side: list[str], whole: Floats) -> bool:
+    """Whether the only word in a square of numbers is a mistyped first cost, rather than a corner above ids."""
+    is_square = len(top) == len(side) > 2 and _has_plain_diagonal(whole[1:, 1:]) and not _looks_numbered(top)
+    return is_square and (set(top) != set(side) or bool(re.search(r"^#|\d", corner)))
+
+
+def _without_remarks(cells: list[list[str]]) -> list[list[str]]:
+    """Without the last columns, if they hold nothing but words. They tell nothing about the labels."""
+    width = max(map(len, cells))
+    while width > 2 and len(cells) > 2 and holds_remarks([row[width - 1] for row in cells[1:] if len(row) >= width]):
+        width -= 1
+    return [row[:width] for row in cells]
+
+
+def holds_remarks(cells: list[str]) -> bool:
+    """Words in every cell that is filled, and so not a mistyped number."""
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(len(cell) > 3 and cell[0].isalpha() and is_text(cell) for cell in filled)
+
+
+def _with_names_first(rows: list[Row]) -> list[Row]:
+    """The empty corner marks the column of names, wherever it has been moved to."""
+    header = rows[0].cells
+    if header.count("") != 1 or not header[0] or len(rows) < 2 or any(len(row.cells) != len(header) for row in rows):
+        return rows
+    at = header.index("")
+    if any(is_text(row.cells[0]) for row in rows[1:]) or not all(is_text(row.cells[at]) for row in rows[1:]):
+        return rows
+    return [Row(row.line, [row.cells[at], *row.cells[:at], *row.cells[at + 1 :]]) for row in rows]
 
 
 def _labels_among_numbers(grid: Grid, first: Row, cells: list[list[str]], whole: Floats) -> str:

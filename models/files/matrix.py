@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..memory import require_memory
-from .blocks import Block, stem
+from .blocks import Block, holds_remarks, stem
 from .cells import Row
 from .costs import Costs, mirrored, numbers_from_1
 from .headers import has_word, place_of, rank
-from .numbers import is_count, is_missing, is_numeric, is_text
+from .numbers import is_count, is_missing, is_numeric
 from .options import LayoutOptions
 from .reading import aside, listed, say
 from .summaries import TOTALS, ends_in_sums, summary_rows
@@ -38,7 +38,7 @@ def without_margins(block: Block, options: LayoutOptions) -> tuple[Block, Table 
     ]
     columns = sorted({*columns, *weights})
     for place in reversed(range(1, block.width)):
-        if place not in columns and not _holds_remarks(block.column(place)):
+        if place not in columns and not holds_remarks(block.column(place)):
             break
         columns.append(place)
     if not (rows or columns):
@@ -79,12 +79,6 @@ def _no_places(labels: list[str], lines: list[list[str]], places: set[str]) -> l
 def _is_property(label: str) -> bool:
     is_one_of_a_series = stem(label).endswith("#") and not label[-4:].isdecimal()
     return not is_one_of_a_series and (rank("weight", label) is not None or has_word(label, _NOT_PLACES))
-
-
-def _holds_remarks(cells: list[str]) -> bool:
-    """Words in every cell that is filled, and so not a mistyped number."""
-    filled = [cell for cell in cells if cell]
-    return bool(filled) and all(len(cell) > 3 and cell[0].isalpha() and is_text(cell) for cell in filled)
 
 
 def read_matrix(block: Block, weights: Table | None, options: LayoutOptions) -> Costs:
@@ -162,6 +156,9 @@ def _costs(block: Block, options: LayoutOptions) -> Costs:
     table.require_cells(width)
     values = np.column_stack([table.numbers(column, blank=np.inf) for column in table.places])
     side = numbers_from_1(len(block.rows))
+    if not block.side and len(side) > width:
+        for row in np.flatnonzero(np.isinf(values).all(axis=1))[:1]:
+            raise grid.fault(block.rows[row], "this row holds no cost; fill it in or delete it")
     if block.side:
         labelled = [Row(row.line, [label]) for row, label in zip(block.rows, block.side, strict=True)]
         side = Table(grid, "matrix", [block.corner], {"id": 0}, labelled, None).ids()

@@ -1,5 +1,6 @@
 """A long table with a row for each pair of places."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from .costs import Costs, mirrored
 from .headers import SYNONYM, WORDED, candidates, rank
 from .numbers import is_count, is_numeric, is_text, rough_values
 from .options import LayoutOptions
-from .reading import counted, say
+from .reading import aside, counted, listed, say
 from .tables import Table, find_table, table_below
 
 ENDS = {"from": "from", "client": "from", "customer": "from", "to": "to", "site": "to", "lot": "to"}
@@ -53,7 +54,7 @@ def looks_like_pairs(rows: list[Row], options: LayoutOptions) -> bool:
     """Whether the first two columns hold ids: both are text, or they run through every pair of some places."""
     has_header = _has_header(rows, options)
     first = int(has_header and not rows[0].cells[0] and rows[0].width > 3)
-    body = [[*row.cells[first : row.width], "", ""][: max(3, row.width - first)] for row in rows[has_header:]]
+    body = [[*row.cells[first : row.width], "", "", ""][: max(3, row.width - first)] for row in rows[has_header:]]
     if len(body) < 3 or not any(row[2] for row in body) or (first and not is_count(row.cells[0] for row in rows[1:])):
         return False
     starts, ends = ([row[place] for row in body] for place in (0, 1))
@@ -67,10 +68,10 @@ def looks_like_pairs(rows: list[Row], options: LayoutOptions) -> bool:
         return True
     if not all(cell.isdecimal() for cell in {*starts, *ends}):
         return False
-    listed = {(start, end) for start, end in zip(starts, ends, strict=True) if start != end}
+    given = {(start, end) for start, end in zip(starts, ends, strict=True) if start != end}
     places = len({*starts, *ends})
     own_costs = rough_values(row[2] for row in body if row[0] == row[1])
-    is_complete = len({frozenset(pair) for pair in listed}) == places * (places - 1) // 2
+    is_complete = len({frozenset(pair) for pair in given}) == places * (places - 1) // 2
     return places > 3 and is_complete and not np.nan_to_num(own_costs).any()
 
 
@@ -118,19 +119,20 @@ def _with_cost(table: Table, options: LayoutOptions, weights: bool) -> Table:
 
 def read_pairs(table: Table, options: LayoutOptions, same_places: bool, as_listed: bool) -> Costs:
     """Unless they are wanted `as_listed`, pairs among one set of places get their diagonal and their reverse."""
+    table = table if as_listed else _with_one_spelling(table)
     costs, is_listed = _as_listed(table)
     ends = f"ends from {table.title('from')} and {table.title('to')}"
     say(counted(len(table), "pair"), ends, f"costs from {table.title('cost')}")
     if same_places or (options.directed is False) or (not as_listed and _among_the_same_places(costs, is_listed)):
-        listed = Costs(costs.row_ids, costs.column_ids, np.where(is_listed, 0.0, np.inf)).on_all_places().values == 0
-        require_memory(32 * listed.size, f"{table.grid.name}: a table of {len(listed):,} places")
+        given = Costs(costs.row_ids, costs.column_ids, np.where(is_listed, 0.0, np.inf)).on_all_places().values == 0
+        require_memory(32 * given.size, f"{table.grid.name}: a table of {len(given):,} places")
         costs = costs.on_all_places()
         values = costs.values.copy()
-        np.fill_diagonal(values, np.where(listed.diagonal(), values.diagonal(), 0))
-        is_one_way_only = not (listed & listed.T & ~np.eye(len(listed), dtype=bool)).any()
+        np.fill_diagonal(values, np.where(given.diagonal(), values.diagonal(), 0))
+        is_one_way_only = not (given & given.T & ~np.eye(len(given), dtype=bool)).any()
         if options.directed is False or (options.directed is None and is_one_way_only and not as_listed):
-            values = np.where(listed, values, mirrored(values))
-        elif options.directed is None and not as_listed and not np.array_equal(listed, listed.T):
+            values = np.where(given, values, mirrored(values))
+        elif options.directed is None and not as_listed and not np.array_equal(given, given.T):
             say("each row holds one way only (--directed false changes that)")
         costs = costs._replace(values=values)
     if "weight" in table:
@@ -138,6 +140,25 @@ def read_pairs(table: Table, options: LayoutOptions, same_places: bool, as_liste
         costs = costs._replace(weights=_weights(table, costs.row_ids))
     say(table.unused())
     return costs
+
+
+def _with_one_spelling(table: Table) -> Table:
+    """Ash and ASH are one place, unless a pair leads from the one to the other."""
+    starts, ends = table.texts("from"), table.texts("to")
+    keys = {name: unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in [*starts, *ends]}
+    usual = {key: name for name, key in reversed(keys.items())}
+    costs = rough_values(table.cells("cost")) if len(usual) < len(keys) else []
+    if len(costs) == 0 or any(
+        a != b and keys[a] == keys[b] and cost for a, b, cost in zip(starts, ends, costs, strict=True)
+    ):
+        return table
+    aside(f"taken as other spellings of a place: {listed([name for name, key in keys.items() if usual[key] != name])}")
+    places = table.places["from"], table.places["to"]
+    rows = [
+        Row(row.line, [usual[keys[cell]] if place in places else cell for place, cell in enumerate(row.cells)])
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def _as_listed(table: Table) -> tuple[Costs, np.ndarray]:

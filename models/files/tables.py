@@ -14,7 +14,7 @@ from ..distances import Metric
 from ..errors import InputError, unknown
 from .cells import Grid, Row, UnsavedFormula
 from .grid import read_grid
-from .headers import SYNONYM, WORDED, candidates, rank
+from .headers import OWN, SYNONYM, WORDED, candidates, rank
 from .numbers import evident_mark, is_count, is_missing, is_numeric, is_text, read_number
 from .options import TableOptions
 from .reading import aside, counted, listed, say
@@ -240,6 +240,9 @@ def _borne_out(name: str, places: list[int], header: list[str], rows: list[Row])
     is_loose = {place: rank(name, header[place]) == WORDED for place in places}
     if name in ("weight", "cost"):
         return [place for place in places if not is_loose[place] or any(map(is_numeric, columns[place]))]
+    if name == "id":  # A name that some rows lack is only a remark.
+        places = [place for place in places if all(columns[place]) or rank(name, header[place]) == OWN]
+        columns = {place: columns[place] for place in places}
     if name == "id" and (len(places) > 1 or any(is_loose.values())):
         distinct = [place for place, cells in columns.items() if all(cells) and len(set(cells)) == len(cells)]
         named_first = sorted(distinct, key=lambda place: not any(map(is_text, columns[place])))

@@ -37,9 +37,11 @@ def add_rows(solver: Any, matrix: Any, lower: Any = -np.inf, upper: Any = np.inf
     rows: Any = sparse.csr_array(matrix, dtype=np.float64)
     count = rows.shape[0]
     bounds = (np.broadcast_to(bound, count).astype(np.float64) for bound in (lower, upper))
-    solver.addRows(
+    status = solver.addRows(
         count, *bounds, rows.nnz, rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
     )
+    if status == highspy.HighsStatus.kError:  # A loop that adds cuts would otherwise never end.
+        raise RuntimeError("HiGHS refused the rows")
 
 
 def make_integer(solver: Any, columns: Any) -> None:

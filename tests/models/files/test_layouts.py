@@ -169,3 +169,25 @@ def test_every_layout_gives_its_instance_back_or_a_question(layout, tmp_path):
     for seed in range(400):
         fault = fault_in(layout, seed, tmp_path / "input")
         assert fault is None, (seed, (tmp_path / "input").read_bytes()[:600])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("layout", [points, pairs, matrix, clients_by_sites])
+def test_a_damaged_layout_gives_an_instance_or_one_message(layout, tmp_path):
+    refusals = 0
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        rows = [[str(cell) for cell in row] for row in layout(rng).rows][: rng.integers(1, 15)]
+        for row in (rows[index] for index in rng.integers(len(rows), size=rng.integers(3))):
+            start = rng.integers(len(row) + 1)
+            row[start : start + rng.integers(4)] = pick(rng, [], [""], ["", ""], ["Total"], ["-1"], ["NA"], ["x"])
+        try:
+            instance_of(
+                "pmedian",
+                saved(rows, rng, tmp_path / "input"),
+                p=1,
+                layout=pick(rng, *[None] * 5, "points", "pairs", "matrix"),
+            )
+        except InputError:
+            refusals += 1
+    assert 0 < refusals < 300

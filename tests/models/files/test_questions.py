@@ -56,6 +56,8 @@ MATRICES = {
     "PHYLIP": "5\nA\nB 5\nC 9 3\nD 7 8 2\nE 4 6 11 10\n",
     "lower triangle alone": "5\n9 3\n7 8 2\n4 6 11 10\n",
     "upper triangle alone": "5,9,7,4\n3,8,6\n2,11\n10\n",
+    "pairs in two cases": "".join(f"{a},{b.lower()},{cost}\n" for (a, b), cost in FRAME.stack().items()),
+    "remarks beside labels on top": FRAME.assign(Remarks="checked").to_csv(index=False),
     "margins": FRAME.assign(Total=FRAME.sum()).T.assign(Total=[*FRAME.sum(), COSTS.sum()]).to_csv(),
 }
 
@@ -140,12 +142,13 @@ def test_a_question_names_the_option_that_settles_it(source, question, answer, f
         (workbook(["id", "x", "y", "weight"], ["a", 1, 2, "=1+1"], ["b", 3, 4, 5]), "pmedian", "no saved value"),
         (workbook(["", "S", "T"], ["a", 1, "=B2*2"], ["b", 3, "=B3*2"]), "pmedian", "no saved value"),
         (workbook(["id", "x", "y"], ["a", 1, 2], ["=A2&1", "=1", "=2"]), "tsp", "no saved value"),
+        ("A,B,C,D\nabout 0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n", "pmedian", "'about 0' is not a number"),
         (",P,Q,Total\na,1,2,9\nb,4,5,7\n", "pmedian", "'Total' looks like a summary"),
         ("NAME,POINT_X,POINT_Y\na,1,2\nb,3,4\n", "zones", "a list of records"),
         (gzip.compress(b"id,x,y\n" * 99)[:20], "tsp", "gzip file is damaged"),
         (json.dumps({"features": [{"geometry": {"type": "Polygon"}}]}), "tsp", "Polygon, not a point"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_refusals_name_the_true_cause(source, problem, cause):
     with pytest.raises(InputError, match=cause):
