@@ -6,7 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from truegap import compare
+from truegap.compare.catalogue import find_problem
+from truegap.compare.inputs import make_instance
 from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
 from truegap.compare.reporting.writing import write_document
 from truegap.compare.running.machine import describe_machine
@@ -37,6 +42,29 @@ def inflate(folder: Path, size: int) -> None:
         store.set_manifest(replace(manifest, planned=planned))
 
 
+def reading_times(folder: Path) -> list[list[str]]:
+    """For each layout, the time to read ten times the rows, or for a matrix ten times the cells."""
+    rng, rows = np.random.default_rng(0), []
+
+    def square(size: int) -> pd.DataFrame:
+        names = [f"P{number}" for number in range(size)]
+        return pd.DataFrame(rng.integers(1, 9999, (size, size)) * (1 - np.eye(size, dtype=int)), names, names)
+
+    tables = {
+        "points": [pd.DataFrame(1000 * rng.random((n, 2)), columns=["POINT_X", "POINT_Y"]) for n in (20_000, 200_000)],
+        "pairs": [square(size).stack().rename_axis(["origin", "destination"]).rename("km") for size in (158, 500)],
+        "a matrix": [square(size) for size in (316, 1000)],
+    }
+    for layout, both in tables.items():
+        times = []
+        for table in both:
+            table.to_csv(folder / "table.csv")
+            times.append(timed(lambda: make_instance(find_problem("tsp"), folder / "table.csv", {})))
+        sizes = f"{times[1]:.2f} s for {both[1].size:,} numbers against {times[0]:.2f} s for {both[0].size:,}"
+        rows.append([f"Reading ten times as much, as {layout}", f"{times[1] / times[0]:.1f} times as long", sizes])
+    return rows
+
+
 def main(folder: Path) -> None:
     compare.bench(suite(["memetic", "random"], 1, 1), out=folder / "warm")
     minute = suite(["memetic"], seeds=12, iterations=430)
@@ -60,6 +88,7 @@ def main(folder: Path) -> None:
             f"{times[1] / times[0]:.1f} times as long",
             f"{times[1]:.1f} s against {times[0]:.1f} s",
         ],
+        *reading_times(folder),
     ]
     method = (
         "Each figure is one measurement of the whole command. The large stores repeat 200 real runs under further "

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Iterable
 
+from ...models.files.reading import counted
+
+count = counted
+
 
 def number(value: float | None) -> str:
     if value is None or math.isnan(value):
@@ -35,10 +39,6 @@ def seconds(value: float | None) -> str:
 def own_claim(solver: str, status: str) -> str:
     checked = "checked its solution, but not" if status == "optimal" else "has not checked"
     return f"{status} is the solver's own claim: {solver} says so, and truegap {checked} its proof"
-
-
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
 def series(items: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Spread jobs over a Dask cluster. Each Dask thread tends a worker process, just as a local pool's threads do."""
 
 import contextlib
+import logging
 import pickle
 import secrets
 import tempfile
@@ -68,6 +69,8 @@ class ClusterPool:
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
                 raise
+            for name in ("distributed", "distributed.client"):  # Older versions log a traceback for each retry.
+                logging.getLogger(name).setLevel(logging.CRITICAL)
             raise InputError(f"--scheduler {self._address}: the connection was lost. {_KEPT}") from None
 
     def _wait_for_a_worker(self) -> None:
