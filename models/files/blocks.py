@@ -237,7 +237,7 @@ def _leaves_places(cells: list[list[str]], labels: str) -> bool:
     values = _values(body, size)
     # An empty diagonal leaves the last row, or each row of a lower triangle, one cell short.
     is_short = max(widths) == size - 1 == widths[-1] and np.isnan(values.diagonal()).all()
-    return (max(widths) == size or is_short) and not any(map(is_text, body[0])) and _has_plain_diagonal(values)
+    return (max(widths) == size or bool(is_short)) and not any(map(is_text, body[0])) and _has_plain_diagonal(values)
 
 
 def _settled(grid: Grid, row: Row, answer: bool | None, if_labels: str, if_data: str, edge: str) -> str:

@@ -106,6 +106,13 @@ def is_attribute(header: str) -> bool:
     return has_word(header, f"{_OTHER_ATTRIBUTES} {_WEIGHT_WORDS} {_COST_WORDS}")
 
 
+def is_only_attribute(header: str, further_words: str = "") -> bool:
+    """Whether it has no other words. Times Square and Supply Depot are places."""
+    known = f"{_OTHER_ATTRIBUTES} {_WEIGHT_WORDS} {_COST_WORDS} {further_words} total tot max min of in".split()
+    unitless = re.sub(r"[(\[].*[)\]]$", "", header)
+    return " " not in unitless.strip() or all(word in known or word.isdecimal() for word in words(unitless))
+
+
 def coordinate_systems(header: Sequence[str], roles: tuple[str, str]) -> list[tuple[int, int]]:
     """The places of each two headers that differ only in the word for their axis, as POINT_X and POINT_Y do."""
     keys = {header_key(cell): place for place, cell in reversed(list(enumerate(header)))}

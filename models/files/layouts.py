@@ -12,7 +12,7 @@ from .blocks import Block, find_block, names_its_rows, stem, trimmed_rows
 from .cells import Grid, Row, UnsavedFormula
 from .costs import Costs, say_missing
 from .grid import read_grid
-from .headers import OWN, coordinate_systems, has_word, header_key, is_attribute, rank
+from .headers import OWN, coordinate_systems, has_word, header_key, is_attribute, is_only_attribute, rank
 from .matrix import is_triangle, read_matrix, without_margins
 from .numbers import is_count, is_numeric, is_text
 from .options import LayoutOptions
@@ -114,7 +114,9 @@ def _heads_sites(grid: Grid) -> bool:
         keys = set(map(header_key, names))
         is_lettered = len(names) > 3 and "".join(names) in string.ascii_uppercase and rank("id", row.cells[0]) != OWN
         is_numbered = len(names) > 2 and all(re.fullmatch(r"x\d+", key) for key in keys)
-        if is_lettered or is_numbered or ("north" in keys and keys & {"south", "west"} and "x" not in keys):
+        has_a_matrix_corner = not row.cells[0] or names_its_rows(row.cells[0])
+        is_compass = "north" in keys and (keys & {"south", "west"} or (has_a_matrix_corner and "North" in names))
+        if is_lettered or is_numbered or (is_compass and not keys & {"x", "lat", "latitude"}):
             return True
     return False
 
@@ -181,7 +183,7 @@ def _doubt_of_a_matrix(block: Block) -> str:
             return ""
     if top and _heads_sites(block.grid):
         return ""
-    if attributes := [name for name in top if is_attribute(name) and not _is_a_series(top)]:
+    if attributes := [name for name in top if _is_a_field(name) and not _is_a_series(top)]:
         return f"{listed(attributes)} does not sound like a site"
     if (values < 0).any() and width <= 4:
         return "some numbers are negative, as costs never are"
@@ -197,6 +199,10 @@ def _doubt_of_a_matrix(block: Block) -> str:
         np.where(np.isfinite(values), values, np.nanmean(values) if np.isfinite(values).any() else 0), axis=0
     )
     return "its columns differ widely in size" if typical.max() > 20 * typical.min() else ""
+
+
+def _is_a_field(name: str) -> bool:
+    return is_attribute(name) and is_only_attribute(name) and name not in ("East", "North")
 
 
 def _is_a_series(labels: list[str]) -> bool:

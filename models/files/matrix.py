@@ -10,7 +10,7 @@ from ..memory import require_memory
 from .blocks import Block, holds_remarks, stem
 from .cells import Row
 from .costs import Costs, mirrored, numbers_from_1
-from .headers import has_word, place_of, rank
+from .headers import has_word, is_only_attribute, place_of, rank
 from .numbers import is_count, is_missing, is_numeric
 from .options import LayoutOptions
 from .reading import aside, listed, say
@@ -78,7 +78,8 @@ def _no_places(labels: list[str], lines: list[list[str]], places: set[str]) -> l
 
 def _is_property(label: str) -> bool:
     is_one_of_a_series = stem(label).endswith("#") and not label[-4:].isdecimal()
-    return not is_one_of_a_series and (rank("weight", label) is not None or has_word(label, _NOT_PLACES))
+    has_such_a_word = rank("weight", label) is not None or has_word(label, _NOT_PLACES)
+    return has_such_a_word and is_only_attribute(label, _NOT_PLACES) and not is_one_of_a_series
 
 
 def read_matrix(block: Block, weights: Table | None, options: LayoutOptions) -> Costs:

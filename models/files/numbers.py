@@ -26,7 +26,7 @@ def read_number(cell: str, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     if isinstance(cell, NumericCell):
         return float(cell)
-    if cell.isascii() and cell.isdecimal():
+    if cell.isascii() and (cell.replace(".", "", 1) if mark == "." else cell).isdecimal():
         return float(cell)
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PLAIN)
     if not _SPELLINGS[mark].fullmatch(text):

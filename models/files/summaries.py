@@ -8,16 +8,18 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from .headers import has_word
-from .numbers import is_numeric, rough_values
+from .numbers import is_numeric, is_text, rough_values
 
 TOTALS = "total totals grandtotal subtotal sum sums summe gesamt 合計 計"
 _SUMMARIES = (
     f"{TOTALS} all overall mean average avg median min minimum max maximum count std stdev mittelwert durchschnitt 平均"
 )
+_ANYWHERE = re.compile("|".join(_SUMMARIES.split()), re.IGNORECASE)
+"""Rules out nearly every label at little cost."""
 
 
 def is_summary_label(cell: str) -> bool:
-    return len(cell) < 40 and has_word(cell, _SUMMARIES)
+    return len(cell) < 40 and _ANYWHERE.search(cell) is not None and has_word(cell, _SUMMARIES)
 
 
 def summary_rows(labels: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
@@ -33,6 +35,8 @@ def summary_rows(labels: Sequence[str], rows: Sequence[Sequence[str]]) -> list[i
     found = []
     for index, previous in zip(suspects, [-1, *suspects], strict=False):
         cells = [*rows[index], *[""] * (width - len(rows[index]))]
+        if not has_word(labels[index], TOTALS) and any(is_text(cell) and not is_summary_label(cell) for cell in cells):
+            continue  # Such as a pair from Max to Ann.
         slack = np.array([_rounding(cell) for cell in cells])
         groups = [values[previous + 1 : index], *[values[is_plain]] * (len(suspects) < 20 or index == suspects[-1])]
         if np.isnan(values[index]).all() or any(

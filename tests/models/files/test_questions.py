@@ -107,7 +107,16 @@ def test_points(source, distance, said):
     assert (instance.costs[0, 1], said in read_as) == (pytest.approx(distance, rel=1e-5), True), read_as
 
 
-@pytest.mark.parametrize("sites", ["W,X,Y,Z", "North,South,East,West", "X1,X2,X3,X4", "Leeds,York,Hull,Bath"])
+@pytest.mark.parametrize(
+    "sites",
+    [
+        "W,X,Y,Z",
+        "North,South,East,West",
+        "X1,X2,X3,X4",
+        "North,East,Hull,Bath",
+        "Times Square,Supply Depot,East,Area Two",
+    ],
+)
 def test_sites_that_sound_like_axes(sites):
     assert read(f",{sites}\na,1,2,9,4\nb,4,5,7,3\n")[0].site_ids == tuple(sites.split(","))
 
@@ -182,6 +191,14 @@ def test_a_guessed_encoding_is_named(encoding, names):
     rows = "".join(f"{name},{number},0\n" for number, name in enumerate(names.split()))
     instance, read_as = read(f"id,x,y\n{rows}".encode(encoding), "tsp")
     assert (instance.ids, f"the encoding {encoding} is a guess" in read_as) == (tuple(names.split()), True)
+
+
+def test_a_pair_from_a_place_called_max_is_no_summary():
+    assert read("from,to,km\nAnn,Bob,5\nAnn,Max,2\nMax,Bob,5\n", "tsp")[0].costs.tolist() == [
+        [0, 2, 5],
+        [2, 0, 5],
+        [5, 5, 0],
+    ]
 
 
 def test_tsplib_from_0_keeps_its_numbers():
