@@ -187,7 +187,7 @@ def _doubt_of_a_matrix(block: Block) -> str:
         return f"{listed(attributes)} does not sound like a site"
     if (values < 0).any() and width <= 4:
         return "some numbers are negative, as costs never are"
-    is_numbered_frame = side[:1] == ["0"] and is_count(side) and not block.corner and width <= 3
+    is_numbered_frame = side[:1] == ["0"] and is_count(side) and width <= 3 and not all(map(str.istitle, top))
     are_fields = width <= 3 and all("_" in name and (name.islower() or name.isupper()) for name in top)
     if top and side and not are_fields and (names_its_rows(block.corner) or not (block.corner or is_numbered_frame)):
         return ""
