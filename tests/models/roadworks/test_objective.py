@@ -176,7 +176,7 @@ def test_closing_the_only_road_is_infeasible(assignment):
 @pytest.mark.parametrize(("name", "published"), [("SiouxFalls", 4231335.287107440), ("Winnipeg", 827911.494629963)])
 def test_equilibrium_reaches_the_published_objective(name, published):
     links = tntp.parse_links(public(f"tntp/{name}/{name}_net.tntp").read_text(), name)
-    trips = tntp.parse_trips(public(f"tntp/{name}/{name}_trips.tntp").read_text(), name, links.nodes)
+    trips = tntp.parse_trips(public(f"tntp/{name}/{name}_trips.tntp").read_text(), name, links.numbers)
     network = Network(links.ends, trips, "bpr", False, links.first_through_node)
     flows = equilibrium_flows(roads_of(network), links.curves.copy(), 1e-6)
     time, capacity, b, power, _ = links.curves.T
