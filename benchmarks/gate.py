@@ -1,6 +1,7 @@
 """Simulate the regression gate on real runs: how often it raises a false alarm, and what losses it catches."""
 
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -57,11 +58,15 @@ def main() -> None:
     pools = error_pools()
     label = {name: f"{name} ({percent(pool.mean())})" for name, pool in pools.items()}
     unchanged = [SOUND, "ga, population 16", "memetic, 2 iterations", "memetic, 8 iterations", BROKEN]
-    false_alarms = {label[name]: alarm_rates(pools[name], pools[name]) for name in unchanged}
-    false_alarms[f"{label[SOUND]}, on one instance only"] = alarm_rates(pools[SOUND], pools[SOUND], only_one=True)
-    collapses = {label[name]: alarm_rates(pools[name], pools[BROKEN], only_one=True) for name in unchanged[:-1]}
     smaller = [f"ga, population {size}" for size in (32, 24, 16)]
-    losses = {label[name]: alarm_rates(pools[SOUND], pools[name]) for name in smaller}
+    with ProcessPoolExecutor(2) as workers:
+        same = {label[name]: workers.submit(alarm_rates, pools[name], pools[name]) for name in unchanged}
+        worse = {label[name]: workers.submit(alarm_rates, pools[SOUND], pools[name]) for name in smaller}
+        same[f"{label[SOUND]}, on one instance only"] = workers.submit(alarm_rates, pools[SOUND], pools[SOUND], True)
+        broken = {label[name]: workers.submit(alarm_rates, pools[name], pools[BROKEN], True) for name in unchanged[:-1]}
+    false_alarms, collapses, losses = (
+        {name: row.result() for name, row in rows.items()} for rows in (same, broken, worse)
+    )
 
     of_twenty = [row[DESIGNS.index((20, 5))] for row in collapses.values()]
     finding = (

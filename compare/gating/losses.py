@@ -39,8 +39,8 @@ def pooled_p_value(errors: list[Errors]) -> float:
     return signed_rank_test(np.concatenate([one.now - one.before for one in errors]), "greater")
 
 
-def instance_alarms(errors: list[Errors], min_effect: float, level: float) -> list[Alarm]:
-    """The instances that have got worse on their own evidence. `level` is for each one that has changed at all.
+def instance_alarms(errors: list[Errors], min_effect: float, shared_level: float) -> list[Alarm]:
+    """The instances that have got worse on their own evidence. `shared_level` is for each that has changed.
 
     A few seeds can never make a rank test fire, however bad they are. So an instance also fails if its loss is out of
     all proportion to what seeds otherwise do: the more of its runs are worse than any before, the less that takes.
@@ -50,6 +50,8 @@ def instance_alarms(errors: list[Errors], min_effect: float, level: float) -> li
         if one.loss <= min_effect:
             continue
         worse_than_ever = int(np.sum(one.now > one.before.max()))
+        # Five seeds need the whole level to fire at all. More can spare half, which keeps false alarms well under 1%.
+        level = shared_level if len(one.now) <= 5 else shared_level / 2
         if (p_value := rank_sum_test(one.before, one.now)) < level:
             alarms.append(
                 Alarm(index, f"p = {p_value:.2g}", f"at most {min_effect:g}%, or chance (p of at least {level:.2g})")
