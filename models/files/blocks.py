@@ -286,8 +286,10 @@ def _lies_apart(edge: list[str], body: Floats) -> bool:
 
 def _numbers_are_labels(top: list[str], side: list[str], whole: Floats) -> bool | None:
     """Below an empty corner they are, unless that corner is the start of an empty diagonal."""
-    if len(top) != len(side) or np.isfinite(whole.diagonal()).any():
+    if len(top) != len(side):
         return True
+    if np.isfinite(whole.diagonal()).any():
+        return None if _is_a_slip("", top, side, whole) else True
     if _looks_numbered(top) or _lies_apart(top, whole[1:, 1:]):
         return True
     return None if set(top) == set(side) and all(map(str.isdecimal, top)) else False

@@ -130,6 +130,7 @@ def test_sites_that_sound_like_axes(sites):
         ("from,to,distance,duration\na,b,1,2\na,c,3,4\n", "--columns cost=", {"columns": "cost=duration"}, [2, 4]),
         ("x,y,pop2010,pop2020\n0,0,3,4\n3,4,5,6\n", "--columns weight=", {"columns": "weight="}, [0, 5]),
         ("POINT_X,POINT_Y\n13.001,52.001\n13.004,52.005\n", "may be degrees", {"columns": "x=1,y=2"}, [0, 0.005]),
+        (",5,7,9\n6,0,3,4\n8,3,0,2\n1,4,2,0\n", "--labels none", {"labels": "both"}, [0, 3, 4]),
         (",5,7\n5,,3\n7,3,\n", "--labels both", {"labels": "none"}, [0, 5, 7]),
         (
             json.dumps({"durations": [[0, 1], [1, 0]], "distances": [[0, 2], [2, 0]]}),
