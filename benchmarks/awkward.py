@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from truegap.compare.catalogue import find_problem
-from truegap.compare.inputs import make_instance
-from truegap.compare.records import Limits, Run
-from truegap.compare.running.attempt import Task, attempt, judge
-from truegap.compare.running.solver import find_solver
+from truegap.compare.results.records import Limits, Run
+from truegap.compare.running.attempt import attempt, judge
+from truegap.compare.suites.inputs import find_problem, make_instance
+from truegap.compare.suites.jobs import Task
+from truegap.compare.suites.solver import find_solver
 from truegap.models import InvalidSolution
 from truegap.models.buildings import Buildings
 from truegap.models.busstops import Town

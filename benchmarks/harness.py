@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from truegap import compare
-from truegap.compare.catalogue import find_problem
-from truegap.compare.inputs import make_instance
 from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
-from truegap.compare.reporting.writing import write_document
+from truegap.compare.reporting.document import write_document
+from truegap.compare.results.store import Store
 from truegap.compare.running.machine import describe_machine
-from truegap.compare.store import Store
+from truegap.compare.suites.inputs import find_problem, make_instance
 
 
 def timed(action: Callable[[], object]) -> float:

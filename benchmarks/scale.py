@@ -53,7 +53,7 @@ def main() -> None:
 def publish(rows: list[list[str]], largest: list[list[str]]) -> None:
     # Imported only now: a child's peak memory starts from its parent's, which must stay small while measuring.
     from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
-    from truegap.compare.reporting.writing import write_document
+    from truegap.compare.reporting.document import write_document
     from truegap.compare.running.machine import describe_machine
 
     method = (

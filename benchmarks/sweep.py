@@ -12,7 +12,7 @@ from pathlib import Path
 
 from awkward import KINDS, MAKERS, METHODS, SECONDS, Finding, examine, examine_map
 from truegap.compare.reporting.blocks import Block, Bullets, Code, Heading, Paragraph, Table
-from truegap.compare.reporting.writing import write_document
+from truegap.compare.reporting.document import write_document
 from truegap.compare.running.machine import describe_machine
 
 MAPS, MAPS_PER_INSTANCE = "tsp, sparse maps", 0.05

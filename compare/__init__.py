@@ -7,14 +7,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .benching import Report, bench, report
-    from .catalogue import listing as list
-    from .datasets import fetch
-    from .gating.checking import assert_gate, check
+    from .commands.bench import bench
+    from .commands.check import assert_gate, check
+    from .commands.fetch import fetch
+    from .commands.list import list
+    from .commands.report import Report, report
+    from .commands.result import Result
+    from .commands.solve import Interrupted, solve
+    from .commands.tune import Tuned, tune
     from .gating.verdict import Verdict
-    from .references import Contradiction
-    from .solving import Interrupted, Result, solve
-    from .tuning import Tuned, tune
+    from .results.references import Contradiction
 
 __all__ = [
     "Contradiction",
@@ -33,25 +35,19 @@ __all__ = [
     "tune",
 ]
 
+# A command's function is in the module of its name.
 _HOMES = {
-    "Contradiction": "references",
-    "Interrupted": "solving",
-    "Report": "benching",
-    "Result": "solving",
-    "Tuned": "tuning",
+    "Contradiction": "results.references",
+    "Interrupted": "commands.solve",
+    "Report": "commands.report",
+    "Result": "commands.result",
+    "Tuned": "commands.tune",
     "Verdict": "gating.verdict",
-    "assert_gate": "gating.checking",
-    "bench": "benching",
-    "check": "gating.checking",
-    "fetch": "datasets",
-    "list": "catalogue",
-    "report": "benching",
-    "solve": "solving",
-    "tune": "tuning",
+    "assert_gate": "commands.check",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), "listing" if name == "list" else name)
+    return getattr(importlib.import_module(f".{_HOMES.get(name, f'commands.{name}')}", __name__), name)

@@ -1,21 +1,19 @@
 """The built-in problems and suites. This is the only place where the harness names a problem."""
 
 import dataclasses
+import importlib
 from pathlib import Path
 from typing import Any
 
-from ..models import InputError, Problem
+from ..models import Problem
 from ..models.errors import unknown
-from .loading import load, parameters
-
-SUITE_FOLDER = Path(__file__).parent / "suites"
 
 
-def _solvers(problem: str, exact: str, **others: str | None) -> dict[str, str]:
+def _solvers(problem: str, **others: str | None) -> dict[str, str]:
     """The usual solvers at their usual places. `others` adds to them or, with None, takes one away."""
     places = {
         "milp": f"models.{problem}.milp:solve",
-        "exact": f"{exact}.{problem}.exact:solve",
+        "exact": f"ga.{problem}.warm_start:solve",
         "ga": f"ga.{problem}.published:solve",
         "memetic": f"ga.{problem}.memetic:solve",
         "local-search": f"ga.{problem}.baselines:local_search",
@@ -24,24 +22,22 @@ def _solvers(problem: str, exact: str, **others: str | None) -> dict[str, str]:
     return {name: f"truegap.{place}" for name, place in places.items() if place}
 
 
-# An exact method that starts from a heuristic's solution is entered through `ga`.
-_PROBLEMS = {
-    "pmedian": _solvers("pmedian", exact="ga"),
-    "tsp": _solvers("tsp", exact="ga"),
+SOLVERS = {
+    "pmedian": _solvers("pmedian"),
+    "tsp": _solvers("tsp"),
     "parking": _solvers(
         "parking",
-        exact="ga",
         ga=None,
         two_stage="ga.parking.two_stage:solve_exactly",
         two_stage_ga="ga.parking.two_stage:solve_by_gas",
     ),
-    "buildings": _solvers("buildings", exact="models"),
-    "zones": _solvers("zones", exact="ga"),
-    "roadworks": _solvers("roadworks", exact="models", milp=None),
-    "busstops": _solvers("busstops", exact="ga"),
+    "buildings": _solvers("buildings", exact="models.buildings.exact:solve"),
+    "zones": _solvers("zones"),
+    "roadworks": _solvers("roadworks", exact="models.roadworks.exact:solve", milp=None),
+    "busstops": _solvers("busstops"),
 }
 
-# Part of every stored run's key. Change one whenever its scorer's values change: users' runs are then repeated.
+# Part of every stored run's key. Set a new one whenever a scorer's values change: users' runs are then repeated.
 _SCORER_EDITIONS = {
     "pmedian": "score:6e25c9073f7a33747cdd",
     "tsp": "score:918783e9be8f9450a335",
@@ -56,37 +52,15 @@ _SCORER_EDITIONS = {
 def scorer_edition(problem: Problem[Any]) -> str | None:
     """Stands for a built-in scorer's code, so that an upgrade which leaves its values alone costs no stored run."""
     is_ours = getattr(problem.score, "__module__", "").startswith(f"truegap.models.{problem.name}.")
-    return _SCORER_EDITIONS.get(problem.name) if is_ours else None
+    return _SCORER_EDITIONS.get(problem.name, "score:1") if is_ours else None
 
 
-def find_problem(name: "str | Problem[Any]", folder: Path = Path()) -> Problem[Any]:
-    """A built-in problem, or the user's own as "file.py:NAME" or "module:NAME"."""
-    if isinstance(name, Problem):
-        return name
-    if ":" in name:
-        problem = load(name, folder)
-        if not isinstance(problem, Problem):
-            raise InputError(f"'{name}' is not a truegap.models.Problem; name one that is")
-        return problem
-    if name not in _PROBLEMS:
-        raise unknown("problem", name, _PROBLEMS)
-    return dataclasses.replace(load(f"truegap.models.{name}.problem:PROBLEM"), solvers=_PROBLEMS[name])
+def built_in_problem(name: str) -> Problem[Any]:
+    if name not in SOLVERS:
+        raise unknown("problem", name, SOLVERS)
+    problem = importlib.import_module(f"truegap.models.{name}.problem").PROBLEM
+    return dataclasses.replace(problem, solvers=SOLVERS[name])
 
 
 def built_in_suites() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(SUITE_FOLDER.glob("*.toml"))}
-
-
-def listing() -> dict[str, Any]:
-    """The built-in problems, each with its options and its solvers' settings, and the built-in suites' titles."""
-    from .suite import load_suite
-
-    problems = {}
-    for name in _PROBLEMS:
-        problem = find_problem(name)
-        problems[name] = {
-            "options": parameters(problem.read, skip=1),
-            "generator": parameters(problem.generate, skip=0) if problem.generate else {},
-            "solvers": {solver: parameters(load(place), skip=3) for solver, place in _PROBLEMS[name].items()},
-        }
-    return {"problems": problems, "suites": {name: load_suite(name).spec.title for name in built_in_suites()}}
+    return {path.stem: path for path in sorted(Path(__file__).with_name("studies").glob("*.toml"))}

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from . import clock
 from .outcome import Sense, shortfall
+from .runtime import clock
 
 _BATCH_SECONDS = 0.002
 

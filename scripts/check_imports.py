@@ -1,6 +1,7 @@
-"""Check that imports run one way: compare -> ga -> models."""
+"""Check that imports run one way, compare -> ga -> models, and that the parts of each package form no circle."""
 
 import ast
+import graphlib
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,8 @@ from pathlib import Path
 LAYERS = ("models", "ga", "compare")
 
 
-def imported_layers(file: Path, root: Path) -> Iterator[tuple[int, str]]:
+def imports(file: Path, root: Path) -> Iterator[tuple[int, list[str]]]:
+    """Each import from truegap: its line, and its dotted name below `truegap`."""
     package = ["truegap", *file.relative_to(root).parts[:-1]]
     for node in ast.walk(ast.parse(file.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
@@ -18,17 +20,26 @@ def imported_layers(file: Path, root: Path) -> Iterator[tuple[int, str]]:
                 base += node.module.split(".") if node.module else []
             for parts in ([*base, *alias.name.split(".")] for alias in node.names):
                 if parts[0] == "truegap" and len(parts) > 1:
-                    yield node.lineno, parts[1]
+                    yield node.lineno, parts[1:]
 
 
 def violations(root: Path) -> list[str]:
-    return [
-        f"{file.relative_to(root)}, line {line}: {layer} must not import {other}"
-        for rank, layer in enumerate(LAYERS)
-        for file in sorted((root / layer).rglob("*.py"))
-        for line, other in imported_layers(file, root)
-        if other in LAYERS[rank + 1 :]
-    ]
+    found = []
+    for rank, layer in enumerate(LAYERS):
+        # A part is a folder or a loose module. Any other name comes from the package's `__init__`.
+        needs: dict[str, set[str]] = {path.stem: set() for path in sorted((root / layer).glob("*"))}
+        for file in sorted((root / layer).rglob("*.py")):
+            part = Path(file.relative_to(root).parts[1]).stem
+            for line, (other_layer, *below) in imports(file, root):
+                if other_layer in LAYERS[rank + 1 :]:
+                    found.append(f"{file.relative_to(root)}, line {line}: {layer} must not import {other_layer}")
+                elif other_layer == layer and below and below[0] != part:
+                    needs[part].add(below[0] if below[0] in needs else "__init__")
+        try:
+            graphlib.TopologicalSorter(needs).prepare()
+        except graphlib.CycleError as circle:
+            found.append(f"{layer}: these import one another in a circle: {' -> '.join(reversed(circle.args[1]))}")
+    return found
 
 
 if __name__ == "__main__":

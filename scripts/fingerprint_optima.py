@@ -1,4 +1,4 @@
-"""Fill in the fingerprints in compare/optima/*.csv from the public files that the rows name.
+"""Fill in the fingerprints in compare/results/optima/*.csv from the public files that the rows name.
 
 python scripts/fingerprint_optima.py [PROBLEM...]      # with TRUEGAP_DATA set
 """
@@ -6,9 +6,8 @@ python scripts/fingerprint_optima.py [PROBLEM...]      # with TRUEGAP_DATA set
 import csv
 import sys
 
-from truegap.compare.catalogue import find_problem
-from truegap.compare.inputs import make_instance
-from truegap.compare.references import OPTIMA_FOLDER
+from truegap.compare.results.references import OPTIMA_FOLDER
+from truegap.compare.suites.inputs import find_problem, make_instance
 from truegap.models.fingerprints import fingerprint
 
 for file in sorted(OPTIMA_FOLDER.glob("*.csv")):

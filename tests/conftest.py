@@ -15,7 +15,7 @@ def no_step_summary(monkeypatch):
 def truegap(monkeypatch, capsys, tmp_path):
     """Run the command line in this process, in an empty folder. Gives the exit code, standard output and error."""
     from truegap.compare.cli import main
-    from truegap.models.clock import COMPILING
+    from truegap.models.runtime.clock import COMPILING
 
     monkeypatch.chdir(tmp_path)
 

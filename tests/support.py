@@ -7,8 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from truegap.compare.catalogue import find_problem
-from truegap.compare.inputs import make_instance
+from truegap.compare.suites.inputs import find_problem, make_instance
 
 ROOT = Path(__file__).parent.parent
 needs_signals = pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
@@ -35,9 +34,10 @@ def instance_of(problem, source, **options):
 
 def run(problem, instance, solver, *, seed=0, time_limit=None, iterations=None, target=None, **settings):
     """A checked run in this process. Unlike `solve`, it starts no worker for a MILP, which keeps tests quick."""
-    from truegap.compare.records import Limits
-    from truegap.compare.running.attempt import Task, attempt, judge
-    from truegap.compare.running.solver import find_solver
+    from truegap.compare.results.records import Limits
+    from truegap.compare.running.attempt import attempt, judge
+    from truegap.compare.suites.jobs import Task
+    from truegap.compare.suites.solver import find_solver
 
     found = find_problem(problem)
     task = Task(find_solver(found, solver, settings), seed, Limits(time_limit, iterations, target), found.sense)

@@ -10,3 +10,14 @@ def test_the_check_finds_every_way_of_importing_upwards(tmp_path):
     lines = ["from ...ga.tsp import x", "import truegap.compare", "from truegap import ga", "from ..arrays import y"]
     (tmp_path / "models/tsp/a.py").write_text("\n".join(lines))
     assert [found.split(":")[0][-1] for found in violations(tmp_path)] == ["1", "2", "3"]
+
+
+def test_the_check_finds_a_circle_of_folders_even_through_a_late_import(tmp_path):
+    files = {"suites/a.py": "from ..catalogue import x", "catalogue.py": "from .running import b", "running/b.py": ""}
+    for name, text in files.items():
+        (tmp_path / "compare" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "compare" / name).write_text(text)
+    assert violations(tmp_path) == []
+    (tmp_path / "compare/running/c.py").write_text("def late():\n    from ..suites.a import y")
+    (found,) = violations(tmp_path)
+    assert all(step in found for step in ("suites -> catalogue", "catalogue -> running", "running -> suites"))

@@ -13,10 +13,10 @@ import pandas as pd
 
 from truegap import compare
 from truegap.compare.reporting.blocks import Block, Code, Heading, Paragraph, Table
+from truegap.compare.reporting.document import write_document
 from truegap.compare.reporting.wording import percent, seconds
-from truegap.compare.reporting.writing import write_document
+from truegap.compare.results.statistics import time_spent
 from truegap.compare.running.machine import describe_machine
-from truegap.compare.statistics import time_spent
 
 HERE, OUT = Path(__file__).parent, Path("reports/peers")
 ORLIB = {"problem": "pmedian", "input": "data:orlib/pmed{1..40}.txt"}

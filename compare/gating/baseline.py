@@ -2,13 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 from ...models import InputError, Settings
-from ...models.files.text import read_text
 from ...models.fingerprints import portable_fingerprint
-from ..files import write_atomically
-from ..planning import Entry
+from ...models.formats.text import read_text
+from ..results.files import write_atomically
+from ..results.results import by_case, by_solver
+from ..suites.entries import Entry
 from .verdict import Judged
 
 FORMAT_VERSION = 2
@@ -45,12 +45,12 @@ def write_baseline(file: Path, judged: Judged) -> None:
     """One line for each instance and solver, so that a change reads well in a diff."""
     lines = []
     portable = [portable_fingerprint(entry.problem.name, entry.instance) for entry in judged.entries]
-    solved: Any = judged.results.runs.dropna(subset="objective")
-    for (index, solver), runs in solved.groupby(["case", "solver"], sort=False):
+    for index, solved in by_case(judged.results.runs.dropna(subset="objective")):
         case = judged.results.cases[index]
         names = {"instance": case.label, "fingerprint": case.fingerprint, "portable": portable[index]}
-        objectives = dict(zip(runs["seed"].tolist(), runs["objective"].tolist(), strict=True))
-        lines.append(json.dumps(names | {"solver": solver, "objectives": objectives}))
+        for solver, runs in by_solver(solved):
+            objectives = dict(zip(runs["seed"].tolist(), runs["objective"].tolist(), strict=True))
+            lines.append(json.dumps(names | {"solver": solver, "objectives": objectives}))
     write_atomically(file, f'{{"format": {FORMAT_VERSION}, "runs": [\n' + ",\n".join(lines) + "\n]}\n")
 
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
 from ...models.outcome import shortfall
-from ..results import Results
+from ..results.results import Results, by_case, by_solver, rows_of
 from .baseline import Baseline
 from .losses import DEFAULT_MIN_EFFECT, INSTANCE_LEVEL, POOLED_LEVEL, Errors, instance_alarms, pooled_p_value
 from .verdict import Check, Judged
@@ -14,33 +16,45 @@ from .verdict import Check, Judged
 def regression_checks(judged: Judged, baseline: Baseline) -> Iterator[Check]:
     """One check for each solver, and one for each instance that fails alone. All share the false alarm levels."""
     before = [baseline.objectives(entry) for entry in judged.entries]
-    runs: Any = judged.results.runs
+    runs = judged.results.runs
     pooled_level = POOLED_LEVEL / runs["solver"].nunique()
     runs = runs[~runs["failed"]].dropna(subset="objective")
     losses = [
-        _loss(judged.results, run, before[run.case].get(run.solver, {}).get(run.seed)) for run in runs.itertuples()
+        _loss(judged.results, run, before[run["case"]].get(run["solver"], {}).get(run["seed"])) for run in rows_of(runs)
     ]
     runs = runs.assign(loss=losses).astype({"loss": float})
     changed = runs[runs["loss"].abs() > 0].groupby(["case", "solver"]).ngroups
-    for solver, own in runs.groupby("solver", sort=False):
-        for case, fresh in own.groupby("case"):
+    for solver, own in by_solver(runs):
+        for case, fresh in by_case(own):
             if fresh["loss"].isna().all():
-                remedy = "in the baseline (run --update-baseline)"
-                yield Check(judged.name(case), solver, "this pair", "new", remedy, passed=False)
+                yield Check(
+                    instance=judged.name(case),
+                    solver=solver,
+                    figure="this pair",
+                    value="new",
+                    threshold="in the baseline (run --update-baseline)",
+                    passed=False,
+                )
         if len(paired := own.dropna(subset="loss")):
             yield from _solver_checks(judged, solver, paired, pooled_level, INSTANCE_LEVEL / max(1, changed))
 
 
 def _solver_checks(
-    judged: Judged, solver: str, runs: Any, pooled_level: float, instance_level: float
+    judged: Judged, solver: str, runs: pd.DataFrame, pooled_level: float, instance_level: float
 ) -> Iterator[Check]:
     fewest = math.floor(-math.log2(pooled_level)) + 1
     if len(runs) < fewest:
-        needed = f"at least {fewest} for a loss to show (add seeds)"
-        yield Check("all instances", solver, "the number of paired runs", str(len(runs)), needed, passed=False)
+        yield Check(
+            instance="all instances",
+            solver=solver,
+            figure="the number of paired runs",
+            value=str(len(runs)),
+            threshold=f"at least {fewest} for a loss to show (add seeds)",
+            passed=False,
+        )
         return
-    cases, by_case = zip(*runs.groupby("case"), strict=True)
-    errors = [_errors(own) for own in by_case]
+    cases, tables = zip(*by_case(runs), strict=True)
+    errors = [_errors(own) for own in tables]
     worst = max(range(len(errors)), key=lambda index: errors[index].loss)
     min_effect = judged.gate(cases[worst], solver).min_effect
     min_effect = DEFAULT_MIN_EFFECT if min_effect is None else min_effect
@@ -53,7 +67,7 @@ def _solver_checks(
             value=f"{errors[index].loss:.4g}% ({evidence})",
             threshold=allowed,
             passed=passed,
-            repeat=judged.repeat(by_case[index].loc[by_case[index]["loss"].idxmax()]),
+            repeat=judged.repeat(tables[index].iloc[tables[index]["loss"].argmax()]),
         )
 
     p_value, alarms = pooled_p_value(errors), instance_alarms(errors, min_effect, instance_level)
@@ -64,15 +78,15 @@ def _solver_checks(
     yield from (check(*alarm, passed=False) for alarm in alarms if passed or alarm.instance != worst)
 
 
-def _errors(runs: Any) -> Errors:
+def _errors(runs: pd.DataFrame) -> Errors:
     """Rounded, so that equal objectives have equal errors."""
     now = runs["error"].fillna(0).to_numpy()
     return Errors(before=(now - runs["loss"].to_numpy()).round(9), now=now.round(9))
 
 
-def _loss(results: Results, run: Any, before: float | None) -> float:
+def _loss(results: Results, run: dict[str, Any], before: float | None) -> float:
     """How much the run's error has grown, in points of percent."""
     if before is None:
         return math.nan
-    loss = shortfall(run.objective, before, results.cases[run.case].sense)
-    return 100 * loss / abs(run.reference) if run.reference else loss
+    loss = shortfall(run["objective"], before, results.cases[run["case"]].sense)
+    return 100 * loss / abs(run["reference"]) if run["reference"] else loss

@@ -1,12 +1,15 @@
 """Hold each solver's runs on each instance against the suite's thresholds."""
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
 
 from ...models.outcome import shortfall
-from ..planning import Entry
-from ..running.solver import Solver
-from ..suite import Gate
+from ..suites.entries import Entry
+from ..suites.solver import Solver
+from ..suites.suite import Gate
 from .verdict import Check, Judged
 
 UNPROVEN = "against a best known value that is not proven optimal, so the true error may be larger"
@@ -16,37 +19,40 @@ _FROM_OUTSIDE = "proven, published or matched by another method (give `reference
 
 
 def threshold_checks(judged: Judged) -> Iterator[Check]:
-    results, claimed = judged.results, set(judged.results.claimed)
-    for found in results.contradictions:
-        yield Check("the suite", "every solver", "a result", f"contradictory ({found})", "consistent", passed=False)
-    grouped: Any = results.runs.groupby(["case", "solver"], sort=False)
-    for (case, solver), runs in grouped:
-        gate, where = judged.gate(case, solver), (judged.name(case), solver)
+    for found in judged.results.contradictions:
+        yield Check.of_the_suite(figure="a result", value=f"contradictory ({found})", threshold="consistent")
+    for _, runs in judged.results.runs.groupby(["case", "solver"], sort=False):
+        case, solver = int(runs["case"].iloc[0]), runs["solver"].iloc[0]
         for _, run in runs[runs["failed"]].iterrows():
             yield Check(
-                *where,
+                instance=judged.name(case),
+                solver=solver,
                 figure=f"the run with seed {run['seed']}",
                 value=f"{run['status']} ({run['note']})" if run["note"] else run["status"],
                 threshold="a valid solution",
                 passed=False,
                 repeat=judged.repeat(run),
-                log=results.stored[run["key"]].log,
+                log=judged.results.stored[run["key"]].log,
             )
-        if (gate.max_mean_error, gate.max_worst_error, gate.min_hit_rate) == (None, None, None):
-            continue
-        repeat = judged.repeat(runs.loc[runs["error"].fillna(-1).idxmax()])
-        figures = list(_figures(runs["error"].mask(runs["hit"], 0.0), runs, gate))
-        is_unproven = results.references[case].kind == "best known"
-        # What holds even against the bound is proven, whoever found the best known value.
-        against_bound = list(_figures(runs["error_to_bound"], runs, gate))
-        if is_unproven and not (len(against_bound) == len(figures) and _all_met(against_bound)):
-            if _all_met(figures) and not _has_outside_reference(judged, case, solver):
-                yield Check(*where, "the reference", _OWN_BEST, _FROM_OUTSIDE, passed=False)
-            else:
-                yield from (Check(*where, *figure, repeat, caveat=UNPROVEN) for figure in figures)
-        else:
-            caveat = CLAIMED if case in claimed else ""
-            yield from (Check(*where, *figure, repeat, caveat=caveat) for figure in figures)
+        gate = judged.gate(case, solver)
+        if (gate.max_mean_error, gate.max_worst_error, gate.min_hit_rate) != (None, None, None):
+            yield from _accuracy_checks(judged, case, solver, runs)
+
+
+def _accuracy_checks(judged: Judged, case: int, solver: str, runs: pd.DataFrame) -> list[Check]:
+    gate, check = judged.gate(case, solver), partial(Check, instance=judged.name(case), solver=solver)
+    unit = "%" if runs["reference"].iloc[0] != 0 else ""
+    figures = list(_figures(runs["error"].mask(runs["hit"], 0.0), unit, gate))
+    # What holds even against the bound is proven, whoever found the best known value.
+    against_bound = list(_figures(runs["error_to_bound"], unit, gate))
+    holds_against_bound = len(against_bound) == len(figures) and all(one.passed for one in against_bound)
+    caveat = CLAIMED if case in judged.results.claimed else ""
+    if judged.results.references[case].kind == "best known" and not holds_against_bound:
+        if all(one.passed for one in figures) and not _has_outside_reference(judged, case, solver):
+            return [check(figure="the reference", value=_OWN_BEST, threshold=_FROM_OUTSIDE, passed=False)]
+        caveat = UNPROVEN
+    repeat = judged.repeat(runs.iloc[runs["error"].fillna(-1).argmax()])
+    return [check(**figure._asdict(), repeat=repeat, caveat=caveat) for figure in figures]
 
 
 def _has_outside_reference(judged: Judged, index: int, name: str) -> bool:
@@ -54,7 +60,7 @@ def _has_outside_reference(judged: Judged, index: int, name: str) -> bool:
     results, entry = judged.results, judged.entries[index]
     case, best = results.cases[index], results.references[index].value
     methods = {spec.name: _method(entry, solver) for spec, solver in entry.solvers}
-    runs: Any = results.runs[results.runs["case"] == index]
+    runs = results.runs[results.runs["case"] == index]
     values = runs["objective"][runs["solver"].map(methods) != methods[name]].dropna().tolist()
     if entry.proof and (proof := results.proof(case)) and _method(entry, entry.proof.task.solver) != methods[name]:
         values.append(proof.objective)
@@ -70,19 +76,21 @@ def _method(entry: Entry, solver: Solver) -> str:
     return "memetic" if starts_exact else solver.code_digest
 
 
-def _all_met(figures: list[tuple[str, str, str, bool]]) -> bool:
-    return all(passed for *_, passed in figures)
+class _Figure(NamedTuple):
+    figure: str
+    value: str
+    threshold: str
+    passed: bool
 
 
-def _figures(all_errors: Any, runs: Any, gate: Gate) -> Iterator[tuple[str, str, str, bool]]:
-    unit = "%" if runs["reference"].iloc[0] != 0 else ""
+def _figures(all_errors: pd.Series, unit: str, gate: Gate) -> Iterator[_Figure]:
     errors = all_errors.dropna()
     for figure, value, most in (
         ("mean error", errors.mean(), gate.max_mean_error),
         ("worst error", errors.max(), gate.max_worst_error),
     ):
         if most is not None and len(errors):
-            yield figure, f"{value:.4g}{unit}", f"at most {most:g}{unit}", bool(value <= most + 1e-12)
-    if gate.min_hit_rate is not None:
+            yield _Figure(figure, f"{value:.4g}{unit}", f"at most {most:g}{unit}", passed=bool(value <= most + 1e-12))
+    if (least := gate.min_hit_rate) is not None:
         rate = (all_errors == 0).mean()
-        yield "hit rate", f"{rate:.4g}", f"at least {gate.min_hit_rate:g}", bool(rate >= gate.min_hit_rate)
+        yield _Figure("hit rate", f"{rate:.4g}", f"at least {least:g}", passed=bool(rate >= least))

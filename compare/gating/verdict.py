@@ -2,17 +2,19 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
+import pandas as pd
 from tabulate import tabulate
 
-from ..datasets import DataFolder
-from ..planning import Entry
+from ...models.formats.reading import counted
 from ..reporting.blocks import Table
-from ..reporting.wording import count
-from ..results import Results
-from ..suite import Gate, Suite
-from .repeating import repeat_command
+from ..reporting.tables import error_cell
+from ..reporting.wording import number, share
+from ..results.results import Results, rows_of
+from ..suites.datasets import DataFolder
+from ..suites.entries import Entry
+from ..suites.suite import Gate, Suite
+from .repeat_command import repeat_command
 
 _LOG_LINES = 20
 
@@ -34,11 +36,20 @@ class Judged:
         own = next(spec.gate for spec, _ in self.entries[case].solvers if spec.name == solver)
         return self.suite.spec.gate.model_copy(update=own.model_dump(exclude_none=True) if own else {})
 
-    def repeat(self, row: Any) -> str:
+    def repeat(self, row: pd.Series) -> str:
         """The command that repeats a row of `results.runs`."""
         entry = self.entries[row["case"]]
         spec = next(spec for spec, _ in entry.solvers if spec.name == row["solver"])
         return repeat_command(self.suite, entry, spec, self.results.stored[row["key"]], self.data)
+
+    def table(self) -> Table:
+        rows = [
+            {"Instance": self.name(line["case"]), "Solver": line["solver"], "Reference": number(line["reference"])}
+            | {f"{figure.title()} error": error_cell(line, figure) for figure in ("mean", "worst")}
+            | {"Hit rate": share(line["hit_rate"]), "Failed runs": line["failed"]}
+            for line in rows_of(self.results.summary)
+        ]
+        return Table.of("gate", rows)
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,13 @@ class Check:
     """A failed run's last output and traceback."""
     caveat: str = ""
     """What the figure was measured against, if that is no proof of truegap's."""
+
+    @classmethod
+    def of_the_suite(cls, *, figure: str, value: str, threshold: str) -> "Check":
+        """A failure that is no single instance's or solver's."""
+        return cls(
+            instance="the suite", solver="every solver", figure=figure, value=value, threshold=threshold, passed=False
+        )
 
     def __str__(self) -> str:
         text = f"{self.solver} on {self.instance}: {self.figure} is {self.value}, but must be {self.threshold}"
@@ -87,9 +105,9 @@ class Verdict:
     @property
     def headline(self) -> str:
         outcome = "passed all" if self.passed else f"failed {len(self.failures)}"
-        sentences = [f"The gate of {self.suite} {outcome} of its {count(len(self.checks), 'check')}."]
+        sentences = [f"The gate of {self.suite} {outcome} of its {counted(len(self.checks), 'check')}."]
         for caveat, amount in Counter(check.caveat for check in self.checks if check.passed and check.caveat).items():
-            sentences.append(f"{count(amount, 'check')} passed {caveat}.")
+            sentences.append(f"{counted(amount, 'check')} passed {caveat}.")
         return " ".join(sentences)
 
     def __str__(self) -> str:

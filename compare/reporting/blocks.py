@@ -1,6 +1,7 @@
 """The parts of a report. All text is plain, and each format escapes it in its own way."""
 
 import base64
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +44,11 @@ class Table:
         """Which columns to align to the right."""
         return [all(row[column][:1] in "0123456789-+<>" for row in self.rows) for column in range(len(self.header))]
 
+    @property
+    def alignment(self) -> list[str] | None:
+        """The same, as tabulate takes it."""
+        return ["right" if numeric else "left" for numeric in self.numeric] if self.rows else None
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -52,14 +58,12 @@ class Picture:
 
 
 Block = Heading | Paragraph | Bullets | Code | Table | Picture
-_KINDS = {kind.__name__: kind for kind in (Heading, Paragraph, Bullets, Code, Table, Picture)}
-
-
-def to_json(block: Block) -> dict[str, Any]:
-    encoded = {"png": base64.b64encode(block.png).decode()} if isinstance(block, Picture) else {}
-    return {"kind": type(block).__name__, **vars(block), **encoded}
+_KINDS: dict[str, Callable[..., Block]] = {
+    kind.__name__: kind for kind in (Heading, Paragraph, Bullets, Code, Table, Picture)
+}
 
 
 def from_json(content: dict[str, Any]) -> Block:
-    fields: Any = {name: base64.b64decode(value) if name == "png" else value for name, value in content.items()}
-    return _KINDS[fields.pop("kind")](**fields)
+    """A block as a store of format 1 holds it."""
+    fields = {name: value for name, value in content.items() if name != "kind"}
+    return _KINDS[content["kind"]](**fields | ({"png": base64.b64decode(fields["png"])} if "png" in fields else {}))

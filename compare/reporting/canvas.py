@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter
 
 from ...models import Problem
 from ...models.drawing import PALETTE
-from ..files import write_atomically
-from ..records import Run
+from ..results.files import write_atomically
+from ..results.records import Run
 from .blocks import Picture
 from .wording import number
 

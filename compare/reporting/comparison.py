@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from .. import statistics
-from ..results import Results, percent_errors
+from ..results import statistics
+from ..results.results import Results, by_solver, percent_errors, rows_of
 from .blocks import Block, Paragraph, Table
 from .canvas import colour, legend, literal, log_axis, new_figure, picture
 from .wording import named, percent, seconds, share
@@ -32,7 +32,7 @@ class Comparison:
         self.rivals = [solver for solver in self.errors.columns if solver != self.leader]
 
     @cached_property
-    def friedman(self) -> tuple[Any, float]:
+    def friedman(self) -> tuple[pd.Series | None, float]:
         """Each solver's mean rank, and the p-value of there being no difference. It needs three solvers."""
         if len(self.rivals) < 2:
             return None, math.nan
@@ -73,11 +73,13 @@ class Comparison:
         ranks, p_value = self.friedman
         horizons = self.runs.groupby("case")["seconds"].transform("max")
         integrals = [
-            statistics.primal_integral([] if run.failed else self.results.stored[run.key].trace, run.reference, horizon)
-            for run, horizon in zip(self.runs.itertuples(), horizons, strict=True)
+            statistics.primal_integral(
+                [] if run["failed"] else self.results.stored[run["key"]].trace, run["reference"], horizon
+            )
+            for run, horizon in zip(rows_of(self.runs), horizons, strict=True)
         ]
         rows = []
-        for solver, runs in self.runs.assign(integral=integrals).groupby("solver", sort=False):
+        for solver, runs in by_solver(self.runs.assign(integral=integrals)):
             samples = runs.drop_duplicates("case") if self.results.repeats[runs.index].all() else runs
             errors, hits = statistics.mean_interval(percent_errors(samples)), int(samples["hit"].sum())
             row = {
@@ -102,7 +104,7 @@ class Comparison:
             return
         figure, (axes,) = new_figure()
         factors = np.geomspace(1, 2 * ratios[np.isfinite(ratios)].max().max(), 200)
-        for index, solver in enumerate(ratios):
+        for index, solver in enumerate(ratios.columns):
             within = (ratios[solver].to_numpy()[:, None] <= factors).mean(axis=0)
             axes.step(factors, 100 * within, where="post", color=colour(index), label=literal(solver))
         log_axis(axes.xaxis)
@@ -123,7 +125,7 @@ class Comparison:
         times = self.times.groupby(np.array(sizes)).mean()
         exact = self.times.assign(proving=proving)["proving"].groupby(np.array(sizes)).mean().dropna()
         figure, (axes,) = new_figure()
-        for index, solver in enumerate(times):
+        for index, solver in enumerate(times.columns):
             axes.plot(times[solver].replace(np.inf, np.nan), "o-", color=colour(index), label=literal(solver), ms=4)
         axes.plot(exact.replace(np.inf, np.nan), "s--", color="black", label="proof by exact", ms=4)
         log_axis(axes.xaxis)
@@ -135,7 +137,7 @@ class Comparison:
         yield Paragraph(_crossing(exact, times[self.leader][exact.index], self.leader))
 
 
-def _crossing(exact: Any, leader_times: Any, leader: str) -> str:
+def _crossing(exact: pd.Series, leader_times: pd.Series, leader: str) -> str:
     """A proof is the better choice while it is quick, or no slower than searching."""
     worthwhile = (exact <= np.maximum(1.0, leader_times)) & np.isfinite(exact)
     rule = f"it proves the optimum within a second, or sooner than {leader} finds it"
@@ -152,7 +154,7 @@ def _wins(test: tuple[float, bool]) -> bool:
     return test[0] < statistics.LEVEL and test[1]
 
 
-def _expected(times: Any) -> str:
+def _expected(times: pd.Series) -> str:
     reached = times[np.isfinite(times)]
     if reached.empty:
         return "never"

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from tabulate import tabulate
+
 from .blocks import Block, Bullets, Code, Heading, Paragraph, Picture, Table
 
 _STYLE = """
@@ -24,11 +26,8 @@ img { max-width: 100% }
 figcaption { color: #555; font-size: 0.9rem }
 pre { background: #f4f4f4; padding: 0.7rem; overflow-x: auto }
 """
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
-)
+# What tabulate leaves as it is, although LaTeX would misprint it or take it for an argument of the row's end.
+_LATEX = str.maketrans({"|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"})
 
 
 def to_html(blocks: Sequence[Block]) -> str:
@@ -64,10 +63,8 @@ def _html(block: Block) -> str:
 
 def to_latex(table: Table) -> str:
     """A plain tabular, which needs no package."""
-    header, *rows = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [table.header, *table.rows])
-    alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
+    header, *rows = ([" ".join(cell.split()) for cell in row] for row in [table.header, *table.rows])
+    return tabulate(rows, header, "latex", disable_numparse=True, colalign=table.alignment).translate(_LATEX) + "\n"
 
 
 def to_csv(rows: Iterable[Iterable[Any]]) -> str:

@@ -2,9 +2,12 @@
 
 from typing import Any
 
-from ..records import PROVEN
-from ..results import Results
-from .wording import count, named, seconds, series
+import pandas as pd
+
+from ...models.formats.reading import counted
+from ..results.records import PROVEN
+from ..results.results import Results, by_solver
+from .wording import named, seconds, series
 
 _MOST_NAMED = 4
 
@@ -18,18 +21,18 @@ def describe_budget(limits: dict[str, Any]) -> str:
 def overruns(results: Results) -> list[str]:
     """A sentence for each solver that took clearly more time than it was given."""
     sentences = []
-    for solver, runs in results.runs_of().groupby("solver", sort=False):
+    for solver, runs in by_solver(results.runs):
         late = [results.stored[key] for key in runs["key"][runs["overran"] & ~runs["failed"]]]
         if late:
             worst = max(late, key=lambda run: run.seconds / run.limits["time_limit"])
             sentences.append(
-                f"{solver} overran its time limit in {len(late):,} of {count(len(runs), 'run')}, taking up to "
+                f"{solver} overran its time limit in {len(late):,} of {counted(len(runs), 'run')}, taking up to "
                 f"{seconds(worst.seconds)} where {worst.limits['time_limit']:g} s were allowed, which flatters it."
             )
     return sentences
 
 
-def unequal_budgets(results: Results, runs: Any) -> list[str]:
+def unequal_budgets(results: Results, runs: pd.DataFrame) -> list[str]:
     """A sentence, if solvers had different budgets on one instance. A finished proof gains nothing from its budget."""
     for _, own in runs[~runs["status"].isin(PROVEN)].drop_duplicates(["case", "solver"]).groupby("case", sort=False):
         solvers: dict[str, list[str]] = {}

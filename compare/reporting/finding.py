@@ -1,13 +1,15 @@
 """The sentences that open a report."""
 
 from collections import Counter
-from typing import Any
 
+import pandas as pd
+
+from ...models.formats.reading import counted
 from ...models.milp.answer import HANDED_OVER
-from ..records import PROVEN
-from ..results import Results, percent_errors
+from ..results.records import PROVEN
+from ..results.results import Results, by_solver, percent_errors
 from .fairness import overruns, unequal_budgets
-from .wording import count, named, percent, seconds, series
+from .wording import named, percent, seconds, series
 
 _MOST_NAMED = 3
 
@@ -19,9 +21,9 @@ def finding(results: Results) -> str:
         return "No run has finished yet."
     runs = _comparable(results.runs)
     word = "optimum" if all(results.references[case].optimal for case in runs["case"].unique()) else "reference"
-    ranked = sorted(runs.groupby("solver", sort=False), key=lambda item: _rank(item[1]))
+    ranked = sorted(by_solver(runs), key=lambda item: _rank(item[1]))
     (leader, led), others = ranked[0], ranked[1:]
-    scope = count(led["case"].nunique(), "instance")
+    scope = counted(led["case"].nunique(), "instance")
     hits = f"all {len(led):,}" if led["hit"].all() else f"{led['hit'].sum():,} of {len(led):,}"
     first = f"{leader} reached the {word} in {hits} runs on {scope}"
     first += "" if led["hit"].all() else f" ({_errors(led)})"
@@ -38,29 +40,29 @@ def finding(results: Results) -> str:
     return " ".join([*sentences, *_claims(results)])
 
 
-def _comparable(runs: Any) -> Any:
+def _comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The solvers that ran on the most instances, and the instances that all of them ran on."""
     coverage = runs.groupby("solver", sort=False)["case"].nunique()
     runs = runs[runs["solver"].isin(coverage.index[coverage >= coverage.max() / 2])]
     solvers_on_case = runs.groupby("case")["solver"].transform("nunique")
-    widest = runs[runs["case"] == runs["case"][solvers_on_case.idxmax()]]["solver"].unique()
+    widest = runs[runs["case"] == runs["case"].iloc[solvers_on_case.argmax()]]["solver"].unique()
     runs = runs[runs["solver"].isin(widest)]
     return runs[runs.groupby("case")["solver"].transform("nunique") == len(widest)]
 
 
-def _rank(runs: Any) -> tuple[float, ...]:
+def _rank(runs: pd.DataFrame) -> tuple[float, ...]:
     return runs["failed"].mean(), percent_errors(runs).fillna(0).mean(), -runs["hit"].mean(), runs["seconds"].mean()
 
 
-def _errors(runs: Any) -> str:
+def _errors(runs: pd.DataFrame) -> str:
     errors = percent_errors(runs)
     parts = [f"mean error {percent(errors.mean())}", f"worst {percent(errors.max())}"] if errors.notna().any() else []
     if runs["failed"].any():
-        parts.append(count(int(runs["failed"].sum()), "failed run"))
+        parts.append(counted(int(runs["failed"].sum()), "failed run"))
     return ", ".join(parts) or "errors not measurable in percent"
 
 
-def _hits(runs: Any) -> str:
+def _hits(runs: pd.DataFrame) -> str:
     if runs["hit"].all():
         return f"all {len(runs):,} ({seconds(runs['seconds'].mean())} a run)"
     return f"{runs['hit'].sum():,} of {len(runs):,} ({_errors(runs)})"
@@ -94,7 +96,8 @@ def _second_proofs(results: Results) -> list[str]:
             if results.references[index].kind == "proven":
                 proved.setdefault(backend, set()).add(index)
     return [
-        f"On {count(len(cases), 'instance')} two independent proofs agree: exact's, and that of the MILP on {backend}."
+        f"On {counted(len(cases), 'instance')} two independent proofs agree: "
+        f"exact's, and that of the MILP on {backend}."
         for backend, cases in proved.items()
     ]
 
@@ -110,7 +113,7 @@ def _claims(results: Results) -> list[str]:
     sentences = []
     if results.claimed:
         sentences.append(
-            f"On {count(len(results.claimed), 'instance')}, proven is the claim of the problem's own exact solver: "
+            f"On {counted(len(results.claimed), 'instance')}, proven is the claim of the problem's own exact solver: "
             "truegap checked its solutions, but not its proofs."
         )
     if solvers:

@@ -34,5 +34,6 @@ def _render(block: Block) -> str:
             return f"![{escape(caption)}]({FIGURE_FOLDER}/{name}.png)\n\n{escape(caption)}"
         case Table(_, header, rows):
             cells = [[escape(cell) for cell in row] for row in rows]
-            alignment = ["right" if numeric else "left" for numeric in block.numeric] if rows else None
-            return tabulate(cells, [escape(cell) for cell in header], "pipe", disable_numparse=True, colalign=alignment)
+            return tabulate(
+                cells, [escape(cell) for cell in header], "pipe", disable_numparse=True, colalign=block.alignment
+            )

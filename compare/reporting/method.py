@@ -1,7 +1,7 @@
 """The method section: what a reader needs to repeat the runs."""
 
-from ..records import PROVEN
-from ..results import Results
+from ..results.records import PROVEN
+from ..results.results import Results
 from .blocks import Block, Bullets, Code, Heading, Table
 from .fairness import describe_budget
 from .wording import named

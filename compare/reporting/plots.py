@@ -1,11 +1,10 @@
 """The convergence plot and the error plot."""
 
-from typing import Any
-
 import numpy as np
+import pandas as pd
 
 from ...models.arrays import Floats
-from ..results import Results, percent_errors
+from ..results.results import Results, by_solver, percent_errors
 from .blocks import Picture
 from .canvas import colour, error_axis, legend, literal, log_axis, new_figure, picture
 from .tables import identities
@@ -13,7 +12,7 @@ from .tables import identities
 _MOST_TICKS = 45
 
 
-def error_curves(results: Results, runs: Any, moments: Floats, clock: int = 0) -> Floats:
+def error_curves(results: Results, runs: pd.DataFrame, moments: Floats, clock: int = 0) -> Floats:
     """Each run's error in percent at each moment, or NaN before its first solution. Clock 1 counts iterations."""
     curves = np.full((len(runs), len(moments)), np.nan)
     for row, (key, reference) in enumerate(zip(runs["key"], runs["reference"], strict=True)):
@@ -23,13 +22,13 @@ def error_curves(results: Results, runs: Any, moments: Floats, clock: int = 0) -
     return np.where(curves < 1e-7, 0.0, curves)
 
 
-def measurable(runs: Any) -> Any:
+def measurable(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[percent_errors(runs).notna()]
 
 
 def convergence(results: Results, group: str) -> Picture:
     figure, (axes,) = new_figure()
-    for index, (solver, runs) in enumerate(results.runs_of(group).groupby("solver", sort=False)):
+    for index, (solver, runs) in enumerate(by_solver(results.runs_of(group))):
         runs = measurable(runs)
         if runs.empty:
             continue
@@ -49,7 +48,7 @@ def errors(results: Results, group: str) -> Picture:
     figure, (axes,) = new_figure()
     summary = results.summary_of(group)
     cases = list(dict.fromkeys(summary["case"]))
-    solvers = list(summary.groupby("solver", sort=False))
+    solvers = by_solver(summary)
     for index, (solver, lines) in enumerate(solvers):
         lines = lines[lines["reference"] != 0]
         places = lines["case"].map({case: place for place, case in enumerate(cases)})

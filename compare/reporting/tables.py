@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ..records import Case
-from ..results import Results, percent_errors
+from ..results.records import Case
+from ..results.results import Results, percent_errors, rows_of
 from .blocks import Table
 from .wording import number, percent, seconds, share
 
@@ -41,7 +41,7 @@ def identities(cases: list[Case]) -> list[dict[str, str]]:
 
 def error_table(results: Results, group: str, solver: str) -> Table:
     """The routing study's table, extended by the mean error, the hit rate and times."""
-    summary = results.summary_of(group, solver).to_dict("records")
+    summary = rows_of(results.summary_of(group, solver))
     references = [results.references[line["case"]] for line in summary]
     all_proven = all(reference.kind == "proven" for reference in references)
     heading = "Optimal" if all(reference.optimal for reference in references) else "Reference"
@@ -76,7 +76,7 @@ def error_cell(line: dict[str, Any], figure: str) -> str:
 
 def failures(results: Results) -> Table:
     """Failed runs, with those of one solver, instance and cause on one row."""
-    failed: Any = results.runs[results.runs["failed"]]
+    failed = results.runs[results.runs["failed"]]
     rows = [
         {"Solver": solver, "Instance": instance, "Seeds": _seeds(list(runs["seed"])), "Status": status, "Cause": note}
         for (solver, instance, status, note), runs in failed.groupby(

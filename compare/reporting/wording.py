@@ -3,10 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from ...models.files.reading import counted
-
-count = counted
-
 
 def number(value: float | None) -> str:
     if value is None or math.isnan(value):
@@ -34,11 +30,6 @@ def seconds(value: float | None) -> str:
     if math.isinf(value):
         return "never"
     return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:.3g} s" if value < 999 else f"{value:,.0f} s"
-
-
-def own_claim(solver: str, status: str) -> str:
-    checked = "checked its solution, but not" if status == "optimal" else "has not checked"
-    return f"{status} is the solver's own claim: {solver} says so, and truegap {checked} its proof"
 
 
 def series(items: Iterable[str]) -> str:

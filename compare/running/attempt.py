@@ -13,24 +13,14 @@ import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.outcome import Sense, shortfall
-from ..records import SOLVED, Limits, Run, Status
+from ..results.records import SOLVED, Run, Status
+from ..suites.jobs import Task
 from .machine import describe_machine
 from .program import ProgramFailed
 from .progress import Progress
-from .solver import Solver
 
 _CLAIM_TOLERANCE = 1e-6
 _LONGEST_TRACE = 400
-
-
-@dataclass(frozen=True)
-class Task:
-    solver: Solver
-    seed: int
-    limits: Limits
-    sense: Sense
-    deadline: float | None = None
-    """Seconds after which the solver's process is ended."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -58,8 +58,9 @@ def _serve(inbox: "queue.SimpleQueue[Any]", replies: BinaryIO) -> NoReturn:
     import cloudpickle
     import numpy as np
 
-    from ...models import InputError, clock
+    from ...models import InputError
     from ...models.budget import News
+    from ...models.runtime import clock
     from .attempt import attempt, explain_exception, plain, traceback_of, unfinished
     from .program import staged
     from .progress import Progress

@@ -16,10 +16,10 @@ from typing import Any, Self
 import cloudpickle
 
 from ...models import InputError
-from ..records import Run
-from .attempt import Task, judge
-from .pool import Job
-from .solver import Solver, reference_digest
+from ..results.records import Run
+from ..suites.jobs import Job, Task
+from ..suites.solver import Solver, reference_digest
+from .attempt import judge
 from .worker import Worker
 
 _CONNECT_SECONDS, _WAIT_FOR_WORKERS_SECONDS = 15, 120
@@ -33,7 +33,7 @@ class ClusterPool:
         except ImportError:
             raise InputError("--scheduler needs Dask; install truegap with its extra 'cluster'") from None
         try:
-            self._client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: {error}; check that `dask scheduler` runs there") from None
         self._address, self._session = address, secrets.token_hex(8)
@@ -62,7 +62,7 @@ class ClusterPool:
             self._wait_for_a_worker()
             keys = {self._submit(job): job.key for job in jobs}
             for future in distributed.as_completed(list(keys), loop=self._client.loop):
-                finished: Any = future
+                finished = future
                 yield keys[finished], finished.result()
         except distributed.KilledWorker:
             raise InputError(f"worker after worker died on one run; see their logs. {_KEPT}") from None

@@ -1,59 +1,91 @@
 """One run that a person waits for: it shows its progress on a terminal, and Ctrl-C ends it with what it has."""
 
 import contextlib
+import math
 import queue
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 from rich.console import Console
 from rich.text import Text
 
-from ...models import clock
-from .attempt import Attempt, Task, attempt, unfinished
+from ...models.runtime import clock
+from ..results.records import Run
+from ..suites.jobs import Job, Task
+from .attempt import Attempt, attempt, judge, unfinished
 from .progress import Progress
 from .worker import Worker
 
 _SECONDS_TO_RETURN = 1.4
 
 
-def attempt_in_foreground(task: Task, instance: Any, show: bool) -> tuple[Attempt, bool]:
-    """The attempt, and whether Ctrl-C came during it. A second Ctrl-C is raised as usual."""
-    progress, started = Progress(), time.perf_counter()
-    results: queue.SimpleQueue[Attempt | BaseException] = queue.SimpleQueue()
-    # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process that we can end.
-    in_process = task.solver.built_in and "backend" not in task.solver.settings
-    function = task.solver.prepare() if in_process else None
+class Foreground:
+    """A pool for runs that a person waits for. A second Ctrl-C is raised as usual."""
 
-    def work() -> None:
-        try:
-            results.put(
-                attempt(function, instance, task, progress) if function else worker.attempt(task, instance, progress)
-            )
-        except BaseException as error:
-            results.put(error)
+    def __init__(self, show: bool) -> None:
+        self._show = show
+        self._worker = Worker(clock.say_compiling if show else None)
+        self.interrupted = False
+        self.output = ""
+        """What the last run printed, even if it succeeded."""
 
-    with Worker(clock.say_compiling if show else None) as worker, _status_line(show) as display:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._worker.close()
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
+        for job in jobs:
+            made = self._attempt(job.task, job.instance)
+            self.output = made.log
+            yield job.key, judge(job.problem, job.instance, job.task, made)
+
+    def _attempt(self, task: Task, instance: Any) -> Attempt:
+        progress, started = Progress(), clock.now()
+        results: queue.SimpleQueue[Attempt | BaseException] = queue.SimpleQueue()
+        # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process to end.
+        function = task.solver.prepare() if task.solver.built_in and "backend" not in task.solver.settings else None
+        deadline = started + task.deadline if function and task.deadline else math.inf
+
+        def work() -> None:
+            try:
+                results.put(
+                    attempt(function, instance, task, progress)
+                    if function
+                    else self._worker.attempt(task, instance, progress)
+                )
+            except BaseException as error:
+                results.put(error)
+
         # Python handles Ctrl-C only between the steps of its main thread, so that must not be inside a kernel or HiGHS.
         threading.Thread(target=work, daemon=True).start()
         result = None
         try:
-            while result is None:
-                display(_describe(progress, time.perf_counter() - started))
-                with contextlib.suppress(queue.Empty):
-                    result = results.get(timeout=0.2)
+            with _status_line(self._show) as display:
+                while result is None and clock.now() < deadline:
+                    display(_describe(progress, clock.now() - started))
+                    with contextlib.suppress(queue.Empty):
+                        result = results.get(timeout=0.2)
         except KeyboardInterrupt:
+            self.interrupted = True
             progress.interrupt()
-            worker.interrupt()
+            self._worker.interrupt()
             with contextlib.suppress(queue.Empty):
                 result = result or results.get(timeout=_SECONDS_TO_RETURN)
-    if isinstance(result, BaseException):
-        raise result
-    if result is None or (progress.interrupted and (result.failure or _is_empty(result))):
-        result = replace(unfinished(progress, time.perf_counter() - started, None), log=result.log if result else "")
-    return result, progress.interrupted
+        seconds = clock.now() - started
+        if isinstance(result, BaseException):
+            raise result
+        if self.interrupted and (result is None or result.failure or _is_empty(result)):
+            return replace(unfinished(progress, seconds, None), log=result.log if result else "")
+        if result is None:
+            progress.interrupt()
+            return unfinished(
+                progress, seconds, "timed_out", f"the solver was ended at its deadline of {task.deadline:g} s"
+            )
+        return result
 
 
 def _is_empty(made: Attempt) -> bool:

@@ -4,24 +4,25 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Protocol, Self
 
-from ...models import Problem
-from ..records import Run
-from .attempt import Task, judge
+from ..results.records import Run
+from ..suites.jobs import Job
+from .attempt import judge
 from .processes import wait_for
 from .worker import Worker
 
 
-@dataclass(frozen=True)
-class Job:
-    key: str
-    problem: Problem[Any]
-    instance: Any
-    task: Task
-    former_key: str | None = None
-    """Where a store of format 1 would hold this run."""
+class Pool(Protocol):
+    """Somewhere to run jobs."""
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *_: object) -> None: ...
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
+        """Yield each job's key and scored run as it finishes."""
+        ...
 
 
 class LocalPool:
@@ -38,7 +39,6 @@ class LocalPool:
             worker.close()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
-        """Yield each job's key and run as it finishes."""
         waiting = deque(jobs)
         finished: queue.SimpleQueue[tuple[str, Run] | BaseException] = queue.SimpleQueue()
 

@@ -20,7 +20,8 @@ from typing import IO, Any, Self
 import cloudpickle
 
 from ...models import InputError
-from .attempt import Attempt, Task, unfinished
+from ..suites.jobs import Task
+from .attempt import Attempt, unfinished
 from .child import INTERRUPT
 from .processes import describe_exit, end_tree
 from .progress import Progress

@@ -1,1 +1,1 @@
-"""The built-in suites. A module beside a TOML file adds its study's own tables and figures to the report."""
+"""A suite file, and the instances and jobs that it stands for."""

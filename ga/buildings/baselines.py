@@ -7,10 +7,10 @@ from ...models import Budget, Outcome
 from ...models.arrays import Ints
 from ...models.buildings import Buildings
 from ...models.buildings.instance import infeasible
-from ...models.compiled import tight_kernel
-from ..draws import shuffle_front
-from ..evolution import iterate
-from ..sampling import sample
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import iterate
+from ..loops.sampling import sample
+from ..operators.draws import shuffle_front
 from .block import Block, block_of, random_height, totals
 from .memetic import DEFAULT_ITERATIONS, MemeticSettings
 from .published import HEIGHTS, SITES, decode

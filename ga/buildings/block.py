@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from ...models.arrays import Floats, Ints
 from ...models.buildings import Buildings
-from ...models.compiled import tight_kernel
-from ..draws import below
+from ...models.runtime.compiled import tight_kernel
+from ..operators.draws import below
 
 
 class Block(NamedTuple):

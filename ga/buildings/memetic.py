@@ -7,7 +7,7 @@ from ...models import Budget, Outcome, Settings
 from ...models.arrays import Ints
 from ...models.buildings import Buildings
 from ...models.buildings.instance import infeasible
-from ..evolution import evolve
+from ..loops.evolution import evolve
 from .variation import BlockBreeder
 
 DEFAULT_ITERATIONS = 300

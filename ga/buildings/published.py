@@ -13,11 +13,11 @@ from ...models import Budget, Outcome, Settings
 from ...models.arrays import Floats, Ints
 from ...models.buildings import Buildings
 from ...models.buildings.instance import infeasible
-from ...models.compiled import kernel, tight_kernel
-from ...models.memory import require_memory
-from ..draws import below
-from ..selection import above_worst, roulette
-from ..strings import random_segment
+from ...models.runtime.compiled import kernel, tight_kernel
+from ...models.runtime.memory import require_memory
+from ..operators.draws import below
+from ..operators.selection import above_worst, roulette
+from ..operators.strings import random_segment
 from .block import Block, block_of, random_height, totals
 
 SITES, HEIGHTS = 0, 1

@@ -8,9 +8,9 @@ from numpy.random import Generator
 from ...models.arrays import Ints
 from ...models.buildings import Buildings
 from ...models.buildings.pricing import price_area
-from ...models.compiled import kernel
-from ..draws import below
-from ..evolution import Individual
+from ...models.runtime.compiled import kernel
+from ..loops.evolution import Individual
+from ..operators.draws import below
 from .block import Block, block_of, excess, totals
 
 _PROMISING = 64

@@ -9,9 +9,9 @@ from ...models import Budget
 from ...models.arrays import Flags, Floats, Ints
 from ...models.busstops import Town
 from ...models.busstops.network import Network, layout_cost, network_of, solution_of
-from ...models.compiled import tight_kernel
-from ..evolution import iterate
-from ..sampling import sample
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import iterate
+from ..loops.sampling import sample
 from .memetic import default_iterations
 from .variation import LayoutBreeder
 

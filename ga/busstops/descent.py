@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.arrays import Flags, Floats
 from ...models.busstops.network import Network, homes_cost, layout_cost, leg
-from ...models.compiled import kernel, tight_kernel
+from ...models.runtime.compiled import kernel, tight_kernel
 
 _MOST_REOPENED = 2
 _LEAST_GAIN = 1e-10

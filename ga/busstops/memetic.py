@@ -7,7 +7,7 @@ from ...models import Budget, Settings
 from ...models.arrays import Ints
 from ...models.busstops import Town
 from ...models.busstops.network import network_of
-from ..evolution import evolve
+from ..loops.evolution import evolve
 from .variation import LayoutBreeder
 
 

@@ -10,11 +10,11 @@ from ...models import Budget, Settings
 from ...models.arrays import Flags, Floats, Ints
 from ...models.busstops import Town
 from ...models.busstops.network import Network, layout_cost, network_of
-from ...models.compiled import kernel, tight_kernel
-from ...models.memory import require_memory
-from ..selection import above_worst, roulette
-from ..stopping import generations
-from ..strings import flip_one_bit, two_point_crossover
+from ...models.runtime.compiled import kernel, tight_kernel
+from ...models.runtime.memory import require_memory
+from ..loops.stopping import generations
+from ..operators.selection import above_worst, roulette
+from ..operators.strings import flip_one_bit, two_point_crossover
 
 
 class GaSettings(Settings):

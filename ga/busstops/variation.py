@@ -8,10 +8,10 @@ from numpy.random import Generator
 from ...models import Budget
 from ...models.arrays import Flags
 from ...models.busstops.network import Network, solution_of
-from ...models.compiled import tight_kernel
-from ..draws import below
-from ..evolution import Individual
-from ..strings import random_segment, two_point_crossover
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import Individual
+from ..operators.draws import below
+from ..operators.strings import random_segment, two_point_crossover
 from .descent import descend
 
 _WORK_BETWEEN_CHECKS = 1_000_000

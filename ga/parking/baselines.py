@@ -5,11 +5,11 @@ from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Ints
-from ...models.compiled import tight_kernel
 from ...models.parking import Parking
-from ..draws import below, shuffle_front
-from ..evolution import iterate
-from ..sampling import sample
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import iterate
+from ..loops.sampling import sample
+from ..operators.draws import below, shuffle_front
 from .memetic import MemeticSettings, default_iterations
 from .route import Route, Town, adopt, new_route, total_cost, town_of
 from .variation import RouteBreeder

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Floats, Ints
-from ...models.compiled import tight_kernel
 from ...models.parking.instance import DEPOT
+from ...models.runtime.compiled import tight_kernel
 from .reorder import reorder
 from .route import Route, Town, after, before, exchange, total_cost
 

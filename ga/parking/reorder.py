@@ -3,7 +3,7 @@
 Both are priced for one-way streets too: a reversal by the route's running sums, while a swap reverses nothing.
 """
 
-from ...models.compiled import tight_kernel
+from ...models.runtime.compiled import tight_kernel
 from .route import Route, Town, adopt, after, before, copy_run
 
 _NEIGHBOURS = 8

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Flags, Floats, Ints, frozen
-from ...models.compiled import tight_kernel
 from ...models.parking import Parking
+from ...models.runtime.compiled import tight_kernel
 
 
 class Town(NamedTuple):

@@ -13,10 +13,10 @@ from ...models.parking import Parking, score
 from ...models.parking.instance import DEPOT
 from ...models.pmedian import PMedian
 from ...models.tsp import TSP
-from ..pmedian import exact as pmedian_exact
 from ..pmedian import published as pmedian_ga
-from ..tsp import exact as tsp_exact
+from ..pmedian import warm_start as pmedian_exact
 from ..tsp import published as tsp_ga
+from ..tsp import warm_start as tsp_exact
 
 Stage = Callable[[Any, Generator, Budget], Any]
 

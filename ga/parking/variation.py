@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Ints
-from ...models.compiled import tight_kernel
 from ...models.parking import Parking
 from ...models.parking.instance import DEPOT
-from ..draws import below
-from ..evolution import Individual
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import Individual
+from ..operators.draws import below
 from .choice import Prices, descend, new_prices
 from .route import Route, Town, adopt, after, copy_run, exchange, new_route, total_cost, town_of
 

@@ -5,12 +5,12 @@ from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Floats, Ints, frozen
-from ...models.compiled import kernel
 from ...models.pmedian import PMedian
 from ...models.pmedian.weighted import weighted
-from ..draws import shuffle_front
-from ..evolution import iterate
-from ..sampling import sample
+from ...models.runtime.compiled import kernel
+from ..loops.evolution import iterate
+from ..loops.sampling import sample
+from ..operators.draws import shuffle_front
 from .memetic import MemeticSettings, default_iterations
 from .variation import SiteBreeder
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.arrays import Floats, Ints, Ints32
-from ...models.compiled import tight_kernel
+from ...models.runtime.compiled import tight_kernel
 from .nearby import Nearby
 
 OPEN, REMOTE = 0, 1

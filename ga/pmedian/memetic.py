@@ -6,7 +6,7 @@ from pydantic import Field
 from ...models import Budget, Settings
 from ...models.arrays import Ints
 from ...models.pmedian import PMedian
-from ..evolution import evolve
+from ..loops.evolution import evolve
 from .variation import SiteBreeder
 
 

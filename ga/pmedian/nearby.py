@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.arrays import Floats, Ints, Ints32
-from ...models.compiled import kernel
-from ...models.memory import require_memory
 from ...models.pmedian.weighted import Weighted
+from ...models.runtime.compiled import kernel
+from ...models.runtime.memory import require_memory
 
 _BLOCK_ROWS = 128
 _LONG_LISTS = 2**24

@@ -9,11 +9,11 @@ from pydantic import Field
 
 from ...models import Budget, Settings
 from ...models.arrays import Floats, Ints, frozen
-from ...models.compiled import kernel, tight_kernel
-from ...models.memory import require_memory
 from ...models.pmedian import PMedian
 from ...models.pmedian.weighted import weighted
-from ..draws import two_below
+from ...models.runtime.compiled import kernel, tight_kernel
+from ...models.runtime.memory import require_memory
+from ..operators.draws import two_below
 
 
 class GaSettings(Settings):

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Flags, Floats, Ints32
-from ...models.compiled import tight_kernel
-from ..draws import shuffle_front
+from ...models.runtime.compiled import tight_kernel
+from ..operators.draws import shuffle_front
 from .layout import OPEN, REMOTE, Layout, close_site, is_open, open_site, total_cost
 from .nearby import Nearby
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Floats, Ints, Ints32
-from ...models.compiled import tight_kernel
 from ...models.pmedian import PMedian
 from ...models.pmedian.weighted import weighted
-from ..draws import below
-from ..evolution import Individual
+from ...models.runtime.compiled import tight_kernel
+from ..loops.evolution import Individual
+from ..operators.draws import below
 from .layout import OPEN, Layout, copy_layout, is_open, load, new_layout, open_sites, total_cost
 from .nearby import Nearby, nearby
 from .swap import Scratch, best_swap, best_to_open, cheapest_to_close, descend, new_scratch, repair, toggle

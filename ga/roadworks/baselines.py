@@ -8,7 +8,7 @@ from ...models import Budget
 from ...models.arrays import Ints
 from ...models.roadworks import RoadWorks
 from ...models.roadworks.appraisal import INFEASIBLE, Appraiser
-from ..evolution import iterate
+from ..loops.evolution import iterate
 from .breeder import OrderBreeder
 from .memetic import DEFAULT_ITERATIONS, MemeticSettings
 

@@ -9,7 +9,7 @@ from ...models import Budget
 from ...models.arrays import Ints
 from ...models.roadworks import RoadWorks
 from ...models.roadworks.appraisal import INFEASIBLE, Appraiser
-from ..evolution import Individual
+from ..loops.evolution import Individual
 from .forecast import Forecaster
 from .plans import Plan, companies, lay_out, new_memory, new_plan, outlook, recall, remember
 from .variation import anneal, graft, mutate, propose

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Floats, Ints
-from ...models.compiled import tight_kernel
 from ...models.roadworks.appraisal import INFEASIBLE
+from ...models.runtime.compiled import tight_kernel
 from .forecast import Forecast
 
 _SLOTS = 2**17

@@ -8,13 +8,13 @@ from pydantic import Field
 
 from ...models import Budget, Settings
 from ...models.arrays import Floats, Ints
-from ...models.compiled import kernel, tight_kernel
 from ...models.roadworks import RoadWorks
 from ...models.roadworks.appraisal import INFEASIBLE, Appraiser
-from ..draws import below, two_below
-from ..permutations import copy_into, reverse
-from ..selection import linear_scaling, remainder_selection
-from ..stopping import generations
+from ...models.runtime.compiled import kernel, tight_kernel
+from ..loops.stopping import generations
+from ..operators.draws import below, two_below
+from ..operators.permutations import copy_into, reverse
+from ..operators.selection import linear_scaling, remainder_selection
 
 _RAISED_MUTATION_RATE = 0.5
 

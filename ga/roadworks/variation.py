@@ -4,10 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Ints
-from ...models.compiled import kernel, tight_kernel
 from ...models.roadworks.appraisal import INFEASIBLE
-from ..draws import below
-from ..permutations import copy_into, reverse
+from ...models.runtime.compiled import kernel, tight_kernel
+from ..operators.draws import below
+from ..operators.permutations import copy_into, reverse
 from .forecast import Forecast
 from .plans import Memory, Plan, lay_out, outlook, recall
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Ints, Ints32
-from ...models.compiled import tight_kernel
+from ...models.runtime.compiled import tight_kernel
 from .cycles import Cycles, cut_place
 from .graph import Graph, cost, widen
 

@@ -5,11 +5,11 @@ from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Ints
-from ...models.compiled import kernel
+from ...models.runtime.compiled import kernel
 from ...models.tsp import TSP
-from ..draws import shuffle_front
-from ..permutations import copy_into
-from ..sampling import sample
+from ..loops.sampling import sample
+from ..operators.draws import shuffle_front
+from ..operators.permutations import copy_into
 from .descent import SHORTER, Tour, descend, kick, new_optimum
 from .graph import Costs, Graph, costs_of, graph_of, tour_length
 from .memetic import default_iterations

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Ints, Ints32
-from ...models.compiled import kernel, tight_kernel
-from ..draws import below
+from ...models.runtime.compiled import kernel, tight_kernel
+from ..operators.draws import below
 from .graph import widen
 
 _TABU_PATIENCE = 20

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Flags, Ints
-from ...models.compiled import kernel, tight_kernel
-from ..draws import below
+from ...models.runtime.compiled import kernel, tight_kernel
+from ..operators.draws import below
 from .graph import Graph, cost
 
 SHORTER = 1 - 1e-13

@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from ...models.arrays import Floats, Ints, frozen
-from ...models.compiled import tight_kernel
-from ...models.distances import Rule, distance, rule
-from ...models.memory import require_memory
+from ...models.formats.distances import Rule, distance, rule
+from ...models.runtime.compiled import tight_kernel
+from ...models.runtime.memory import require_memory
 from ...models.tsp import TSP
 
 _MOST_TABULATED_CITIES = 1500

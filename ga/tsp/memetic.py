@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ...models import Budget, Settings
 from ...models.arrays import Ints
-from ...models.memory import require_memory
+from ...models.runtime.memory import require_memory
 from ...models.tsp import TSP
 from .assembly import follow, links_of, new_bench
 from .descent import new_optimum

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Floats, Ints, Ints32
-from ...models.compiled import kernel, tight_kernel
-from ..draws import shuffle_front
+from ...models.runtime.compiled import kernel, tight_kernel
+from ..operators.draws import shuffle_front
 from .assembly import Bench, assemble, follow, relink
 from .cycles import ab_cycles, block_around, cycles_beside
 from .graph import Graph, widen

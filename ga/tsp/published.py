@@ -8,11 +8,11 @@ from pydantic import Field, model_validator
 
 from ...models import Budget, Settings
 from ...models.arrays import Floats, Ints
-from ...models.compiled import kernel, tight_kernel
-from ...models.memory import require_memory
+from ...models.runtime.compiled import kernel, tight_kernel
+from ...models.runtime.memory import require_memory
 from ...models.tsp import TSP
-from ..draws import below, two_below
-from ..permutations import cycle_crossover, pivot_crossover, reverse
+from ..operators.draws import below, two_below
+from ..operators.permutations import cycle_crossover, pivot_crossover, reverse
 from .graph import Costs, cost, costs_of, tour_length
 from .record import if_on_roads
 

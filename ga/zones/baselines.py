@@ -5,12 +5,12 @@ from numpy.random import Generator
 
 from ...models import Budget
 from ...models.arrays import Ints
-from ...models.compiled import tight_kernel
+from ...models.runtime.compiled import tight_kernel
 from ...models.zones import Zones
 from ...models.zones.terms import Terms, terms_of
-from ..draws import shuffle_front
-from ..evolution import iterate
-from ..sampling import sample
+from ..loops.evolution import iterate
+from ..loops.sampling import sample
+from ..operators.draws import shuffle_front
 from .memetic import MemeticSettings, default_iterations
 from .plan import Plan, empty_plan, value_of
 from .variation import ZoneBreeder

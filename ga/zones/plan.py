@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Flags, Ints
-from ...models.compiled import tight_kernel
+from ...models.runtime.compiled import tight_kernel
 from ...models.zones.terms import Terms
 
 

@@ -6,13 +6,13 @@ from pydantic import Field
 
 from ...models import Budget, Settings
 from ...models.arrays import Flags, Floats, Ints
-from ...models.compiled import kernel
-from ...models.memory import require_memory
+from ...models.runtime.compiled import kernel
+from ...models.runtime.memory import require_memory
 from ...models.zones import Zones
 from ...models.zones.terms import Terms, terms_of
-from ..selection import remainder_selection
-from ..stopping import generations
-from ..strings import flip_one_bit, one_point_crossover
+from ..loops.stopping import generations
+from ..operators.selection import remainder_selection
+from ..operators.strings import flip_one_bit, one_point_crossover
 from .plan import Plan, empty_plan, value_of
 
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ...models.arrays import Flags, Floats, Ints
-from ...models.compiled import kernel, tight_kernel
+from ...models.runtime.compiled import kernel, tight_kernel
 from ...models.zones import Zones
 from ...models.zones.terms import Terms, terms_of
-from ..draws import below
-from ..evolution import Individual
+from ..loops.evolution import Individual
+from ..operators.draws import below
 from .plan import Plan, empty_plan, toggle, value_of, worth
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..files.options import TableOptions
-from ..files.tables import read_table
-from ..memory import require_memory
+from ..formats.options import TableOptions
+from ..formats.tables import read_table
+from ..runtime.memory import require_memory
 from .instance import Buildings
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..compiled import kernel
+from ..runtime.compiled import kernel
 from .instance import SHARE_POINTS, TIE
 from .network import FULL_POINTS, Network, leg
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..compiled import kernel, tight_kernel
 from ..proofs import Incumbent
+from ..runtime.compiled import kernel, tight_kernel
 from .bounds import OPTIMISM, least_spacing_beyond
 from .network import FULL_POINTS, Network, homes_cost, leg, solution_of
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, checked, frozen, indices, labels
 from ..errors import InputError
-from ..memory import require_memory
+from ..runtime.memory import require_memory
 
 TIME_POINTS, SPACING_POINTS, SHARE_POINTS = 10.0, 100.0, 5.0
 TIE = 1 + 1e-12

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..compiled import kernel, tight_kernel
+from ..runtime.compiled import kernel, tight_kernel
 from .instance import SHARE_POINTS, SPACING_POINTS, TIE, TIME_POINTS, Town
 
 FULL_POINTS = TIME_POINTS + SPACING_POINTS

@@ -10,9 +10,9 @@ from pydantic import Field
 
 from ..arrays import LARGEST_NUMBER
 from ..errors import InputError, unknown
-from ..files.options import TableOptions
-from ..files.tables import Table, read_table
-from ..files.text import is_path, read_toml
+from ..formats.options import TableOptions
+from ..formats.tables import Table, read_table
+from ..formats.text import is_path, read_toml
 from ..settings import Settings
 from .generator import small_town
 from .instance import Line, Rules, Town, Vehicle

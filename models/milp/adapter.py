@@ -15,9 +15,9 @@ import pulp
 
 from ..arrays import Flags, Floats
 from ..budget import Budget, OutOfTime
-from ..memory import require_memory
 from ..proofs import Incumbent
 from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
+from ..runtime.memory import require_memory
 from ..settings import Settings
 from . import cbc, highs
 from .answer import HANDED_OVER, Answer, Listener

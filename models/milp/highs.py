@@ -34,7 +34,7 @@ def add_columns(solver: Any, costs: Floats, lower: Any = 0.0, upper: Any = 1.0) 
 
 def add_rows(solver: Any, matrix: Any, lower: Any = -np.inf, upper: Any = np.inf) -> None:
     """Append the rows `lower <= matrix @ columns <= upper`."""
-    rows: Any = sparse.csr_array(matrix, dtype=np.float64)
+    rows = sparse.csr_array(matrix, dtype=np.float64)
     count = rows.shape[0]
     bounds = (np.broadcast_to(bound, count).astype(np.float64) for bound in (lower, upper))
     status = solver.addRows(

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget, OutOfTime
-from ..memory import require_memory
 from ..outcome import Outcome
 from ..proofs import Incumbent, Scale, common_step
 from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
+from ..runtime.memory import require_memory
 from .instance import DEPOT, Parking, score, unservable
 from .relaxation import Core, Relaxation, Stuck
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Floats
-from ..distances import Rounding, distance_matrix
+from ..formats.distances import Rounding, distance_matrix
 from ..settings import Settings
 from .instance import Parking
 

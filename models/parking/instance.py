@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
-from ..distances import are_great_circles
 from ..errors import InputError, InvalidSolution
+from ..formats.distances import are_great_circles
 
 DEPOT = 0
 

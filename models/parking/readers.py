@@ -7,16 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Floats
-from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError, unknown
-from ..files.costs import Costs
-from ..files.layouts import Wanted, read_layout
-from ..files.options import LayoutOptions
-from ..files.reading import say
-from ..files.tables import Table, read_table
-from ..files.text import is_path, read_text
-from ..files.tsplib import is_tsplib, parse_tsplib
-from ..files.workbooks import is_workbook
+from ..formats.costs import Costs
+from ..formats.distances import Rounding, distance_matrix, map_positions
+from ..formats.layouts import Wanted, read_layout
+from ..formats.options import LayoutOptions
+from ..formats.reading import say
+from ..formats.tables import Table, read_table
+from ..formats.text import is_path, read_text
+from ..formats.tsplib import is_tsplib, parse_tsplib
+from ..formats.workbooks import is_workbook
 from .generator import LotCount, from_lots_only, lot_range
 from .instance import Parking
 

@@ -9,7 +9,7 @@ Legs are undirected where driving is symmetric; otherwise each stop is also left
 has columns only for its nearest stops, and one that stands for all the rest at the least of their costs.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -177,7 +177,7 @@ class Relaxation:
     def _add_cuts(self, cuts: list[Cut]) -> None:
         if cuts:
             columns, coefficients = zip(*map(self._cut_terms, cuts), strict=True)
-            rows: Any = np.repeat(np.arange(len(cuts)), [len(terms) for terms in columns])
+            rows = np.repeat(np.arange(len(cuts)), [len(terms) for terms in columns])
             matrix = sparse.csr_array((np.concatenate(coefficients), (rows, np.concatenate(columns))))
             matrix.eliminate_zeros()
             highs.add_rows(self.solver, matrix, lower=0)

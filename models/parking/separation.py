@@ -7,7 +7,7 @@ minimum cut between the depot and a sink that is joined to each lot j with capac
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..compiled import kernel, tight_kernel
+from ..runtime.compiled import kernel, tight_kernel
 from .instance import DEPOT
 
 _EMPTY = 1e-9

@@ -6,7 +6,7 @@ On a map, closing a single site achieves little, because its neighbour takes its
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..compiled import kernel
+from ..runtime.compiled import kernel
 from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..memory import require_memory
 from ..outcome import Outcome
 from ..proofs import Incumbent
+from ..runtime.memory import require_memory
 from .branching import halves, tidied
 from .instance import PMedian, unservable
 from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, flip_costs, narrow, relax

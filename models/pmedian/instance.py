@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
-from ..distances import are_great_circles
 from ..errors import InputError, InvalidSolution
-from ..memory import planned_bytes_per_pair, require_memory
+from ..formats.distances import are_great_circles
+from ..runtime.memory import planned_bytes_per_pair, require_memory
 
 
 @dataclass(frozen=True, eq=False)

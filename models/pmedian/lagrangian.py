@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints, Ints32
-from ..compiled import kernel, tight_kernel
+from ..runtime.compiled import kernel, tight_kernel
 
 FREE, OPEN, CLOSED = 0, 1, 2
 Fixings = NDArray[np.int8]

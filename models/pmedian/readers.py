@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, checked, is_whole
-from ..distances import Rounding, distance_matrix, map_positions
 from ..errors import InputError
-from ..files.costs import say_missing
-from ..files.grid import is_frame
-from ..files.layouts import Wanted, read_layout
-from ..files.options import LayoutOptions
-from ..files.points import Points
-from ..files.reading import counted, recorded, say
-from ..files.text import is_number, is_path, parse_numbers, read_text
-from ..files.tsplib import is_tsplib, parse_tsplib
-from ..files.workbooks import is_workbook
+from ..formats.costs import say_missing
+from ..formats.distances import Rounding, distance_matrix, map_positions
+from ..formats.grid import is_frame
+from ..formats.layouts import Wanted, read_layout
+from ..formats.options import LayoutOptions
+from ..formats.points import Points
+from ..formats.reading import counted, recorded, say
+from ..formats.text import is_number, is_path, parse_numbers, read_text
+from ..formats.tsplib import is_tsplib, parse_tsplib
+from ..formats.workbooks import is_workbook
 from .instance import PMedian, require_room
 
 _WANTED = Wanted(weights=True, ends=("client,site",))

@@ -1,7 +1,6 @@
 """The p-median on the pairs that Lagrangian fixing left, as a compact MILP for HiGHS."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +37,7 @@ def solve_reduced(pairs: Pairs, fixings: Fixings, p: int, best: Incumbent) -> No
     highs.add_columns(solver, scale.apply(steps))
     highs.make_integer(solver, range(sites))
     y_terms = sparse.coo_array((np.ones(len(pairs.site)), (level_of_pair, pairs.site)), shape=(levels, sites))
-    z_terms: Any = (sparse.eye_array(levels) - sparse.eye_array(levels, k=-1)).tocsc()
+    z_terms = (sparse.eye_array(levels) - sparse.eye_array(levels, k=-1)).tocsc()
     highs.add_rows(solver, sparse.hstack([y_terms, z_terms[:, inner]]), lower=is_first)
     highs.add_rows(solver, np.ones((1, sites)), lower=p, upper=p)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, frozen
-from ..memory import require_memory
 from ..proofs import common_step
+from ..runtime.memory import require_memory
 from .instance import PMedian
 
 

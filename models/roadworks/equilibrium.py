@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel, tight_kernel
 from ..errors import InputError
+from ..runtime.compiled import kernel, tight_kernel
 from .routing import Roads, grow_tree, link_time, new_tree, set_routing_times, total_time
 
 _MOST_ROUNDS = 2000

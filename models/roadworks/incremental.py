@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel, tight_kernel
+from ..runtime.compiled import kernel, tight_kernel
 from .instance import SAME_TIME
 from .routing import Roads, set_routing_times, total_time
 

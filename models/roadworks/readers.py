@@ -9,12 +9,12 @@ from pydantic import Field
 
 from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError, unknown
-from ..files.options import TableOptions
-from ..files.reading import counted, say
-from ..files.tables import Table, read_table
-from ..files.text import is_path, read_text, read_toml, suffix_of
-from ..files.workbooks import is_workbook
-from ..memory import require_memory
+from ..formats.options import TableOptions
+from ..formats.reading import counted, say
+from ..formats.tables import Table, read_table
+from ..formats.text import is_path, read_text, read_toml, suffix_of
+from ..formats.workbooks import is_workbook
+from ..runtime.memory import require_memory
 from . import tntp
 from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
 from .nine_nodes import nine_nodes

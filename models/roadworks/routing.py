@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel, tight_kernel
+from ..runtime.compiled import kernel, tight_kernel
 from .instance import LEAST_TIME, LOWEST_SPEED, SAME_TIME, Network
 
 

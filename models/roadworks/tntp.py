@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..files.text import parse_numbers
-from ..memory import require_memory
+from ..formats.text import parse_numbers
+from ..runtime.memory import require_memory
 
 _END_OF_METADATA = re.compile(r"<END OF METADATA>", re.IGNORECASE)
 _COST_COLUMN = 10

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import LARGEST_NUMBER, Floats
-from ..files.tables import Table
+from ..formats.tables import Table
 from .instance import AFTER, BEFORE, CLOSED, DURING, NO_WORK, LinkFunction
 from .tntp import HIGHEST_POWER
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 
 from ..arrays import Flags, Floats, Ints
-from ..compiled import kernel
+from ..runtime.compiled import kernel
 
 _ZERO = 1e-7
 _VIOLATED = 2 - 1e-4

@@ -10,12 +10,12 @@ from scipy.sparse import coo_array, csgraph
 
 from ..arrays import Flags, Floats, Ints
 from ..budget import Budget
-from ..memory import require_memory
 from ..milp import highs
 from ..milp.answer import Answer
 from ..outcome import Outcome
 from ..proofs import Incumbent, Scale, common_step
 from ..proofs.incumbent import MOST_NEAR_TIES, TOO_FINE
+from ..runtime.memory import require_memory
 from .cuts import violated_sets
 from .instance import NO_TOUR, TSP
 from .subtours import SubtourModel

@@ -8,8 +8,8 @@ from typing import Any, get_args
 import numpy as np
 
 from ..arrays import Floats, checked, frozen, indices, labels
-from ..distances import Metric, Rounding, distance, distance_matrix, map_positions, rule
 from ..errors import InputError, InvalidSolution, unknown
+from ..formats.distances import Metric, Rounding, distance, distance_matrix, map_positions, rule
 
 
 @dataclass(frozen=True, eq=False)

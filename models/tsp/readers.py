@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..distances import Rounding
 from ..errors import InputError
-from ..files.costs import say_missing
-from ..files.grid import is_frame
-from ..files.layouts import Wanted, read_layout
-from ..files.options import LayoutOptions
-from ..files.points import Points
-from ..files.reading import counted, say
-from ..files.text import is_path, read_text
-from ..files.tsplib import is_tsplib, parse_tsplib
-from ..files.workbooks import is_workbook
+from ..formats.costs import say_missing
+from ..formats.distances import Rounding
+from ..formats.grid import is_frame
+from ..formats.layouts import Wanted, read_layout
+from ..formats.options import LayoutOptions
+from ..formats.points import Points
+from ..formats.reading import counted, say
+from ..formats.text import is_path, read_text
+from ..formats.tsplib import is_tsplib, parse_tsplib
+from ..formats.workbooks import is_workbook
 from .instance import TSP
 
 

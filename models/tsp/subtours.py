@@ -38,7 +38,7 @@ class SubtourModel:
         count = len(tails)
         ends = (np.concatenate([tails, self._first_head_row + heads]), np.tile(np.arange(count), 2))
         in_degrees = sparse.csr_array((np.ones(2 * count), ends), shape=(len(self._degrees), count))
-        terms: Any = sparse.vstack([in_degrees, _inside(self.sets, tails, heads)], format="csc", dtype=np.float64)
+        terms = sparse.vstack([in_degrees, _inside(self.sets, tails, heads)], format="csc", dtype=np.float64)
         bounds = np.zeros(count), np.ones(count)
         self.solver.addCols(
             count, self.costs[tails, heads], *bounds, terms.nnz, terms.indptr[:-1], terms.indices, terms.data
@@ -110,5 +110,5 @@ class SubtourModel:
 
 def _inside(sets: Flags, tails: Ints, heads: Ints) -> Any:
     """Sets by edges: whether both ends lie in the set."""
-    members: Any = sparse.csc_array(sets)
+    members = sparse.csc_array(sets)
     return members[:, tails].multiply(members[:, heads])

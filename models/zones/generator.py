@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from ..memory import require_memory
+from ..runtime.memory import require_memory
 from ..settings import Settings
 from .instance import Model, Zones
 

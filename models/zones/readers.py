@@ -7,16 +7,16 @@ from pydantic import Field
 
 from ..arrays import Floats, checked, is_whole
 from ..errors import InputError, unknown
-from ..files.cells import Grid, Row
-from ..files.grid import is_frame, read_grid
-from ..files.layouts import refuse_records
-from ..files.numbers import is_numeric
-from ..files.options import TableOptions
-from ..files.reading import aside, listed, say
-from ..files.summaries import summary_rows
-from ..files.tables import Table, find_table
-from ..files.text import is_path
-from ..memory import require_memory
+from ..formats.cells import Grid, Row
+from ..formats.grid import is_frame, read_grid
+from ..formats.layouts import refuse_records
+from ..formats.numbers import is_numeric
+from ..formats.options import TableOptions
+from ..formats.reading import aside, listed, say
+from ..formats.summaries import summary_rows
+from ..formats.tables import Table, find_table
+from ..formats.text import is_path
+from ..runtime.memory import require_memory
 from .instance import Model, Zones
 
 _STUDY_P = 4

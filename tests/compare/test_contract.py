@@ -7,13 +7,15 @@ import pytest
 
 from support import about, instance_of, run
 from truegap import compare
-from truegap.compare.catalogue import _PROBLEMS, find_problem
-from truegap.compare.planning import expand
-from truegap.compare.records import Limits
-from truegap.compare.running.attempt import Task, attempt
+from truegap.compare.catalogue import SOLVERS
+from truegap.compare.results.records import Limits
+from truegap.compare.running.attempt import attempt
 from truegap.compare.running.progress import Progress
-from truegap.compare.running.solver import find_solver
-from truegap.compare.suite import load_suite
+from truegap.compare.suites.entries import expand
+from truegap.compare.suites.inputs import find_problem
+from truegap.compare.suites.jobs import Task
+from truegap.compare.suites.solver import find_solver
+from truegap.compare.suites.suite import load_suite
 from truegap.models import budget
 from truegap.models.fingerprints import fingerprint
 from truegap.models.outcome import shortfall
@@ -27,7 +29,7 @@ SMALL = {
     "roadworks": {"nodes": 8, "works": 5},
     "busstops": {"candidates": 10},
 }
-SOLVERS = [(problem, solver) for problem in SMALL for solver in _PROBLEMS[problem]]
+SOLVERS = [(problem, solver) for problem in SMALL for solver in SOLVERS[problem]]
 SEARCHES = [(problem, solver) for problem, solver in SOLVERS if solver in ("memetic", "local-search", "random")]
 
 

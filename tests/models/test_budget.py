@@ -2,8 +2,9 @@ import pickle
 
 import numba
 
-from truegap.models import Budget, clock
+from truegap.models import Budget
 from truegap.models.outcome import shortfall
+from truegap.models.runtime import clock
 
 
 def test_the_default_applies_only_without_a_limit():

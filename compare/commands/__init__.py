@@ -1,0 +1,1 @@
+"""A module for each command: its function, and `shell`, which the command line calls."""

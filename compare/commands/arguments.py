@@ -1,0 +1,39 @@
+"""The parts of a `solve` command line that belong to the problem or the solver."""
+
+import json
+from typing import Any
+
+from ...models import InputError
+
+
+def parse_words(words: list[str]) -> tuple[str, str, dict[str, Any]]:
+    """PROBLEM, INPUT, and the problem's options, given as `--name value` or `--name=value` in any order."""
+    positional, options = [], {}
+    remaining = iter(words)
+    for word in remaining:
+        if not word.startswith("--"):
+            positional.append(word)
+            continue
+        name, equals, value = word[2:].partition("=")
+        value = value if equals else next(remaining, "--")
+        if value.startswith("--"):
+            raise InputError(f"--{name} is not a switch of solve, and has no value; see truegap solve --help")
+        options[name.replace("-", "_")] = value
+    if len(positional) != 2:
+        raise InputError(
+            f"solve takes a PROBLEM and an INPUT, but got: {' '.join(positional)}; see truegap solve --help"
+        )
+    return positional[0], positional[1], options
+
+
+def parse_settings(pairs: list[str]) -> dict[str, Any]:
+    """NAME=VALUE pairs. A value is read as JSON if it can be, and as text otherwise."""
+    settings = {}
+    for name, equals, value in (pair.partition("=") for pair in pairs):
+        if not equals:
+            raise InputError(f"--set {name} has no value; write --set {name}=VALUE")
+        try:
+            settings[name.strip().replace("-", "_")] = json.loads(value)
+        except ValueError:
+            settings[name.strip().replace("-", "_")] = value
+    return settings

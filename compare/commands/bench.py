@@ -1,0 +1,68 @@
+"""`truegap bench`."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..results.store import Store
+from ..running.command_lines import join_command
+from ..running.conductor import Conductor, open_pool
+from ..suites.datasets import DataFolder
+from ..suites.entries import expand
+from ..suites.suite import SuiteSource, load_suite
+from .options import Data, Jobs, Out, Scheduler
+from .report import Report, announce, publish
+
+
+def bench(
+    *suites: SuiteSource,
+    out: str | PathLike[str] = "reports",
+    data: DataFolder = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    progress: bool = False,
+) -> list[Report]:
+    """Run suites and write their reports.
+
+    Args:
+        suites: Built-in names, TOML files or dictionaries of the same content. The default is `quick`.
+        out: Each suite's store and report go to `out/<suite>/`.
+        data: The folder of public data sets, instead of `TRUEGAP_DATA` or the user's cache.
+        jobs: How many runs go at a time, each in its own process.
+        scheduler: The address of a Dask cluster to run on instead.
+        fresh: Repeat even the runs that are stored.
+        progress: Show progress bars on standard error.
+
+    Returns:
+        A `Report` for each suite.
+
+    Raises:
+        InputError: A suite, one of its instances or one of its solvers cannot be used.
+        Contradiction: A solution beats an optimum or a bound. The report is written first.
+    """
+    reports = []
+    for suite in [load_suite(source) for source in suites or ["quick"]]:
+        entries, folder = expand(suite, data), Path(out, suite.name)
+        where = ["--scheduler", "ADDRESS"] if scheduler else ["--jobs", str(jobs)]
+        with (
+            Store(folder) as store,
+            Conductor(store, open_pool(jobs, scheduler, progress), fresh=fresh, progress=progress) as conductor,
+        ):
+            results = conductor.conduct(suite, entries, join_command(["truegap", "bench", suite.label, *where]))
+        reports.append(publish(results, folder, data))
+    return reports
+
+
+def shell(
+    suites: Annotated[list[str] | None, Argument(help="Built-in names or TOML files [default: quick].")] = None,
+    out: Out = Path("reports"),
+    data: Data = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Annotated[bool, Option("--fresh", help="Repeat even the runs that are stored.")] = False,
+) -> None:
+    """Run suites and write their reports."""
+    announce(bench(*suites or [], out=out, data=data, jobs=jobs, scheduler=scheduler, fresh=fresh, progress=True))

@@ -1,0 +1,14 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Data = Annotated[
+    Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA, or the cache].", metavar="DIR")
+]
+Jobs = Annotated[int, Option(help="Runs at a time, each in its own process.", metavar="N")]
+Out = Annotated[Path, Option(help="Each report goes to DIR/<suite>/report.md.", metavar="DIR")]
+Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster instead.", metavar="ADDRESS")]
+SuiteName = Annotated[str, Argument(help="A built-in name or a TOML file.")]

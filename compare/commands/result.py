@@ -1,0 +1,107 @@
+"""The answer of `solve`, and how the command line prints it."""
+
+import json
+import math
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from ..reporting.wording import percent, seconds
+from ..results.records import PROVEN, Run, own_claim
+from ..suites.entries import Entry
+
+_JSON_FIELDS = "problem solver status objective bound seconds stop_reason seed solution read_as"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`status` is `optimal` only with a proof, else `feasible`, `infeasible` or `no_solution`."""
+
+    problem: str
+    solver: str
+    status: str
+    objective: float | None
+    bound: float | None
+    seconds: float
+    stop_reason: str
+    seed: int
+    solution: dict[str, Any] | None
+    """In the input's own ids."""
+    indices: Any
+    """The same solution as the solver gave it, counting from 0."""
+    notes: list[str]
+    read_as: str = ""
+    """How the input was read."""
+    claimed_by: str | None = None
+    """The user's solver, if `optimal` or `infeasible` is its word and no proof of truegap's."""
+    log: str = ""
+    """A failed solver's last output and traceback, or CBC's log."""
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may be from the optimum, in percent of the objective."""
+        if self.objective is None or self.bound is None:
+            return None
+        distance = abs(self.objective - self.bound)
+        return 100 * distance / abs(self.objective) if self.objective else math.inf if distance else 0.0
+
+
+def result_of(entry: Entry, solver: str, run: Run) -> Result:
+    """A run that failed may still have reported a solution, which the scorer has checked."""
+    problem, instance = entry.problem, entry.instance
+    solved, claimed = run.objective is not None, solver in entry.case.users_solvers and run.status in PROVEN
+    notes = problem.explain(instance, run.solution) if solved and problem.explain else []
+    remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
+    if run.overran and run.stop_reason != "timed_out":
+        remarks.append(f"it took {seconds(run.seconds)}, well over its time limit")
+    return Result(
+        problem=problem.name,
+        solver=solver,
+        status=run.status if run.status in PROVEN else "feasible" if solved else "no_solution",
+        objective=run.objective,
+        bound=run.bound,
+        seconds=run.seconds,
+        stop_reason="invalid" if run.status == "invalid" else run.stop_reason,
+        seed=run.seed,
+        solution=problem.describe(instance, run.solution) if solved else None,
+        indices=run.solution if solved else None,
+        notes=[*notes, *filter(None, remarks)],
+        claimed_by=solver if claimed else None,
+        read_as=entry.case.read_as,
+        log=run.log,
+    )
+
+
+def print_result(result: Result, as_json: bool) -> None:
+    if result.stop_reason in ("crashed", "timed_out", "not_loaded") and result.log:
+        print("The solver's last output:", result.log.rstrip(), sep="\n", file=sys.stderr)
+    if not as_json:
+        return _print_in_words(result)
+    claim = {"claimed_by": result.claimed_by} if result.claimed_by else {}
+    print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS.split()} | claim))
+    if result.solution is None or claim or result.stop_reason in ("crashed", "timed_out"):
+        print(*result.notes, sep="\n", file=sys.stderr)
+
+
+def _print_in_words(result: Result) -> None:
+    lines: dict[str, Any] = {"status": result.status}
+    if result.objective is not None:
+        lines["objective"] = f"{result.objective:.12g}"
+    if result.claimed_by:
+        lines["claimed by"] = result.claimed_by
+    if result.bound is not None and result.status != "optimal":
+        lines["bound"] = f"{result.bound:.12g}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")
+    lines["solver"] = (
+        f"{result.solver}, seed {result.seed}, {seconds(result.seconds)}, stop reason: {result.stop_reason}"
+    )
+    for name, value in (lines | (result.solution or {})).items():
+        print(f"{name}: {_words(value)}")
+    print(*result.notes, f"read as: {result.read_as}", sep="\n")
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_words(item)}" for name, item in value.items())
+    if isinstance(value, list):
+        return ("; " if value and isinstance(value[0], list) else ", ").join(map(_words, value))
+    return str(value)

@@ -1,0 +1,198 @@
+"""`truegap solve`: a suite of one run, which a person waits for."""
+
+import os
+import sys
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pydantic import Field
+from typer import Argument, Option
+
+from ...models import InputError, Problem, Settings
+from ...models.runtime.memory import planning
+from ..reporting.solution_files import check_destination, save
+from ..results.files import check_writable, write_atomically
+from ..results.references import Contradiction
+from ..results.store import Store
+from ..running.command_lines import split_command
+from ..running.conductor import Conductor
+from ..running.foreground import Foreground
+from ..suites.datasets import DataFolder
+from ..suites.entries import make_entry
+from ..suites.inputs import find_problem
+from ..suites.solver import Source, find_solver
+from ..suites.suite import InstancesSpec, SolverSpec, Suite, SuiteSpec
+from .arguments import parse_settings, parse_words
+from .options import Data
+from .result import Result, print_result, result_of
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` has the best solution and bound until then, and any files are written."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class _Arguments(Settings):
+    seed: int = Field(ge=0)
+    time_limit: float | None = Field(gt=0)
+    iterations: int | None = Field(ge=1)
+    target: float | None
+
+
+def solve(
+    problem: "str | Problem[Any]",
+    input: Any,
+    *,
+    solver: Source = "memetic",
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    backend: str | None = None,
+    plot: str | PathLike[str] | None = None,
+    out: str | PathLike[str] | None = None,
+    data: DataFolder = None,
+    log_file: str | PathLike[str] | None = None,
+    show_progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Run one solver on one instance.
+
+    Args:
+        problem: A built-in name, "file.py:NAME" or a `Problem`.
+        input: A path, "builtin:NAME", "generated:SEED", "data:FILE", a data frame, an array or an instance.
+        solver: One of the problem's by name, "file.py:function", a function, or a program with its arguments.
+        seed: With `iterations`, it decides the result on any machine.
+        time_limit: In seconds. Without this or `iterations`, the solver's own default applies.
+        iterations: The solver's own unit of work, such as generations.
+        target: Stop at this objective.
+        settings: The solver's settings by name.
+        backend: For a MILP, "cbc" or "highs".
+        plot: Draw the solution to this .png, .svg, .pdf or .jpg file.
+        out: Save the solution to this .csv or .geojson file.
+        data: As for `bench`.
+        log_file: Save the solver's output, or CBC's log.
+        show_progress: Show the best value and the bound on a terminal.
+        options: For the problem's reader or generator, such as `p=5`.
+
+    Returns:
+        The checked solution and what is known of the optimum. A solver that fails gives a `Result` too.
+
+    Raises:
+        InputError: The input, an option or the solver cannot be used.
+        Contradiction: The solution beats a published optimum.
+        Interrupted: On Ctrl-C. It is a `KeyboardInterrupt` that has the result so far.
+    """
+    given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
+    found = find_problem(problem)
+    chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
+    name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
+    if plot is not None:
+        _check_plot(found, Path(plot))
+    if log_file is not None:
+        check_writable(Path(log_file))
+    suite = _suite_of_one_run(found, input, name, given)
+    with planning(chosen.bytes_per_pair):
+        solvers = [(suite.spec.solvers[0], chosen)]
+        entry = make_entry(suite, suite.spec.instances[0], found, solvers, input, options, data, name=found.name)
+    if out is not None:
+        check_destination(entry.instance, Path(out), input)
+
+    pool = Foreground(show_progress)
+    with Store(None) as store, Conductor(store, pool) as conductor:
+        results = conductor.conduct(suite, [entry])
+    (run,) = results.stored.values()
+    if run.status == "refused":
+        raise InputError(run.note)
+    if results.contradictions:
+        raise Contradiction("\n".join(results.contradictions))
+
+    result = result_of(entry, name, run)
+    if log_file is not None:
+        write_atomically(Path(log_file), pool.output)
+    if out is not None and result.solution is not None:
+        save(found, entry.instance, run.solution, Path(out))
+    if plot is not None and result.solution is not None:
+        from ..reporting.canvas import save_solution
+
+        status = f"{result.status}, as {name} claims" if result.claimed_by else result.status
+        save_solution(found, entry.instance, run, status, Path(plot))
+    if pool.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _suite_of_one_run(problem: Problem[Any], source: Any, solver: str, given: _Arguments) -> Suite:
+    spec = SuiteSpec(
+        instances=[InstancesSpec(problem=problem, input=source)],
+        solvers=[SolverSpec(name=solver)],
+        seeds=1,
+        time_limit=given.time_limit,
+        iterations=given.iterations,
+    )
+    return Suite("solve", spec, first_seed=given.seed, target=given.target, default_deadline=None, is_stored=False)
+
+
+def _check_plot(problem: Problem[Any], file: Path) -> None:
+    if problem.plot is None:
+        raise InputError(f"the problem {problem.name} has no plot; drop --plot")
+    if file.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise InputError(f"{file}: the plot's format is told from its name; end it in .png, .svg, .pdf or .jpg")
+    check_writable(file)
+
+
+def shell(
+    words: Annotated[list[str], Argument(metavar="PROBLEM INPUT [--OPTION VALUE]...", show_default=False)],
+    solver: Annotated[str, Option(help="A solver's name, or file.py:function.", metavar="NAME")] = "memetic",
+    command: Annotated[str | None, Option(help="A program with its arguments, as the solver.", metavar="WORDS")] = None,
+    seed: Annotated[int, Option(metavar="N")] = 0,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
+    iterations: Annotated[
+        int | None, Option(help="A budget that gives one result on any machine.", metavar="N")
+    ] = None,
+    target: Annotated[float | None, Option(help="Stop at this objective.", metavar="VALUE")] = None,
+    settings: Annotated[list[str] | None, Option("--set", help="A solver's setting.", metavar="NAME=VALUE")] = None,
+    backend: Annotated[str | None, Option(help="For milp: cbc (the default) or highs.", metavar="NAME")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
+    out: Annotated[Path | None, Option(help="Save the solution as .csv or .geojson.", metavar="FILE")] = None,
+    log_file: Annotated[Path | None, Option(help="Save the solver's output, or CBC's log.", metavar="FILE")] = None,
+    data: Data = None,
+) -> None:
+    """Solve one instance.
+
+    INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
+    --layout matrix or --columns id=Town, belong to the problem: `truegap list` shows them.
+    """
+    problem, source, options = parse_words(words)
+    try:
+        result = solve(
+            problem,
+            source,
+            solver=split_command(command) if command else solver,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=iterations,
+            target=target,
+            settings=parse_settings(settings or []),
+            backend=backend,
+            plot=plot,
+            out=out,
+            data=data,
+            log_file=log_file,
+            show_progress=True,
+            **options,
+        )
+    except Interrupted as interruption:
+        print_result(interruption.result, as_json)
+        sys.stdout.flush()
+        os._exit(130)  # The solver's thread may still be inside HiGHS, which a tidy exit would crash.
+    print_result(result, as_json)
+    raise typer.Exit(1 if result.solution is None or result.stop_reason == "crashed" else 0)

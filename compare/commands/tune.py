@@ -1,0 +1,194 @@
+"""`truegap tune`: search a solver's settings with Optuna, and measure the gain on what the search never saw."""
+
+import typing
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Option
+
+from ...models import InputError
+from ...models.errors import unknown
+from ..reporting.tuning import suite_block
+from ..results.files import write_atomically
+from ..results.records import Tuning
+from ..results.results import error_of
+from ..results.store import Store
+from ..running.command_lines import join_command
+from ..running.conductor import Conductor, open_pool
+from ..suites.datasets import DataFolder
+from ..suites.entries import Entry, expand, jobs_for, solver_for
+from ..suites.functions import load, settings_model
+from ..suites.suite import Range, SolverSpec, Suite, SuiteSource, load_suite
+from .options import Data, Jobs, Out, Scheduler, SuiteName
+from .report import Report, announce, publish
+
+_HELD_OUT_SEEDS = 1_000_000
+_FAILED_ERROR = 1000.0
+Space = dict[str, Range | list[Any]]
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """The best settings found, a suite block that uses them, and the report on the held-out instances."""
+
+    settings: dict[str, Any]
+    settings_file: Path
+    report: Report
+
+
+def tune(
+    suite: SuiteSource,
+    *,
+    solver: str | None = None,
+    trials: int | None = None,
+    out: str | PathLike[str] = "reports",
+    data: DataFolder = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Tuned:
+    """Minimise the solver's mean error on every other instance of the suite, then test on the rest with new seeds.
+
+    Args:
+        suite: A built-in name, a TOML file or a dictionary of the same content. Its `[tune]` says what to search.
+        solver: Which of the suite's solvers, if it has several.
+        trials: How many settings to try, instead of the suite's number or 40.
+        out: As for `bench`, like `data`, `jobs`, `scheduler` and `progress`.
+
+    Returns:
+        The best settings, and the report on the instances that the search never saw.
+
+    Raises:
+        InputError: Optuna is missing, or the suite has no two instances, no references or nothing to search.
+        Contradiction: A solution beats an optimum or a bound.
+    """
+    loaded = load_suite(suite)
+    spec = _chosen_solver(loaded, solver or loaded.spec.tune.solver)
+    trials = loaded.spec.tune.trials if trials is None else trials
+    usable = (entry for entry in expand(loaded, data) if any(own is spec for own, _ in entry.solvers))
+    entries = list({entry.case.fingerprint: entry for entry in usable}.values())
+    if len(entries) < 2 or trials < 1:
+        raise InputError(f"{loaded.where}: tuning needs a trial, and two different instances so as to hold one out")
+    training, held_out, folder = entries[::2], entries[1::2], Path(out, loaded.name)
+    space = loaded.spec.tune.space or _default_space(loaded, entries[0], spec)
+    command = join_command(["truegap", "tune", loaded.label, "--solver", spec.name, "--trials", str(trials)])
+    with Store(folder) as store, Conductor(store, open_pool(jobs, scheduler, progress), progress=progress) as conductor:
+        history = _search(conductor, loaded, training, spec, space, trials)
+        best = min(history, key=lambda trial: trial[1])[0]
+        tuned = spec.model_copy(
+            update={"name": f"{spec.name}, tuned", "solver": _built_in_name(spec), "settings": best}
+        )
+        rivals = [
+            replace(entry, solvers=[(one, solver_for(loaded, entry.problem, one)) for one in (spec, tuned)])
+            for entry in held_out
+        ]
+        sources = {"name": tuned.name, "solver": tuned.solver, "python": tuned.python, "command": tuned.command}
+        tuning = Tuning(
+            space={name: values if isinstance(values, list) else dict(values) for name, values in space.items()},
+            training_instances=len(training),
+            errors=[error for _, error in history],
+            solver={key: value for key, value in sources.items() if isinstance(value, str | list)} | {"settings": best},
+        )
+        test = replace(loaded, first_seed=_HELD_OUT_SEEDS)
+        results = conductor.conduct(test, rivals, f"{command} --jobs {jobs}", tuning)
+    write_atomically(folder / "settings.toml", suite_block(tuning))
+    return Tuned(settings=best, settings_file=folder / "settings.toml", report=publish(results, folder, data))
+
+
+def _chosen_solver(suite: Suite, name: str | None) -> SolverSpec:
+    named = {spec.name: spec for spec in suite.spec.solvers}
+    if name is None and len(named) > 1:
+        raise InputError(f"{suite.where}: say which of {', '.join(named)} to tune with --solver")
+    if name is not None and name not in named:
+        raise unknown("solver", name, named)
+    return named[name or next(iter(named))]
+
+
+def _built_in_name(spec: SolverSpec) -> str | None:
+    return None if spec.python or spec.command else spec.solver or spec.name
+
+
+def _default_space(suite: Suite, entry: Entry, spec: SolverSpec) -> Space:
+    """For a built-in solver: every choice, rates from 0 to 1, and counts from a quarter to four times the default."""
+    solver, space = solver_for(suite, entry.problem, spec), {}
+    fields = settings_model(load(str(solver.source)), 3)[0].model_fields if solver.built_in else {}
+    for name, field in fields.items():
+        least = next((rule.ge for rule in field.metadata if hasattr(rule, "ge")), 0)
+        most = next((rule.le for rule in field.metadata if hasattr(rule, "le")), np.inf)
+        if typing.get_origin(field.annotation) is typing.Literal:
+            space[name] = list(typing.get_args(field.annotation))
+        elif field.annotation is float:
+            space[name] = Range(low=float(least), high=float(min(most, max(1, 4 * field.default))))
+        elif field.annotation is int:
+            space[name] = Range(low=max(least, field.default // 4), high=min(most, max(4, 4 * field.default)))
+    if not space:
+        raise InputError(
+            f"{suite.where}: say what to search under [tune.space], as in size = {{ low = 10, high = 99 }}"
+        )
+    return space
+
+
+def _search(
+    conductor: Conductor, suite: Suite, entries: list[Entry], spec: SolverSpec, space: Space, trials: int
+) -> list[tuple[dict[str, Any], float]]:
+    """Each trial's settings and mean error. The first trial is the solver as it stands."""
+    try:
+        import optuna
+    except ImportError:
+        raise InputError("tune needs Optuna; install truegap with its extra 'tune'") from None
+    references = [reference.value for reference in conductor.references(suite, entries)]
+    if None in references:
+        raise InputError(f"{suite.where}: an instance has no reference to measure errors against; raise its time limit")
+
+    def mean_error(settings: dict[str, Any]) -> float:
+        trial_spec, jobs = spec.model_copy(update={"settings": settings}), []
+        for entry, reference in zip(entries, references, strict=True):
+            solver = solver_for(suite, entry.problem, trial_spec)
+            jobs += [(job, entry.case, reference) for job in jobs_for(suite, entry, trial_spec, solver, reference)]
+        runs = conductor.complete([job for job, _, _ in jobs])
+        values = [(runs[job.key].earned, reference, case) for job, case, reference in jobs]
+        return float(np.mean([_FAILED_ERROR if one[0] is None else np.nan_to_num(error_of(*one)) for one in values]))
+
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=0))
+    bar = conductor.bars.add_task(f"{suite.name}: tuning", total=trials)
+    history, refusal = [(spec.settings, mean_error(spec.settings))], None
+    for _ in range(trials):
+        trial = study.ask()
+        settings = spec.settings | {name: _suggest(trial, name, values) for name, values in space.items()}
+        try:
+            history.append((settings, mean_error(settings)))
+            study.tell(trial, history[-1][1])
+        except InputError as error:  # Settings within their ranges may still clash with one another.
+            refusal = error
+            study.tell(trial, state=optuna.trial.TrialState.PRUNED)
+        conductor.bars.advance(bar)
+    if refusal and len(history) == 1:
+        raise refusal
+    return history
+
+
+def _suggest(trial: Any, name: str, values: Range | list[Any]) -> Any:
+    if isinstance(values, list):
+        return trial.suggest_categorical(name, values)
+    if isinstance(values.low, int) and isinstance(values.high, int):
+        return trial.suggest_int(name, values.low, values.high, log=values.log)
+    return float(f"{trial.suggest_float(name, values.low, values.high, log=values.log):.4g}")
+
+
+def shell(
+    suite: SuiteName,
+    solver: Annotated[str | None, Option(help="Which of the suite's solvers.", metavar="NAME")] = None,
+    trials: Annotated[int | None, Option(help="How many settings to try [default: 40].", metavar="N")] = None,
+    out: Out = Path("reports"),
+    data: Data = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Search a solver's settings on half of a suite's instances, and test them on the rest."""
+    tuned = tune(suite, solver=solver, trials=trials, out=out, data=data, jobs=jobs, scheduler=scheduler, progress=True)
+    announce([tuned.report])
+    print(f"Settings: {tuned.settings_file}")

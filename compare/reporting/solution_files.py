@@ -1,0 +1,65 @@
+"""A solution as a file: CSV, or GeoJSON where the input was in latitude and longitude."""
+
+import itertools
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from ...models import InputError, Problem
+from ..results.files import check_writable, write_atomically
+from .exports import to_csv
+
+
+def check_destination(instance: Any, file: Path, source: Any) -> None:
+    suffix = file.suffix.lower()
+    if suffix not in (".csv", ".geojson", ".json"):
+        raise InputError(f"{file}: the format is told from the name; end it in .csv or .geojson")
+    if suffix != ".csv" and not getattr(instance, "geographic", False):
+        raise InputError(f"{file}: GeoJSON needs an input with lat,lon; end the name in .csv")
+    if isinstance(source, str | Path) and file.exists() and Path(source).exists() and file.samefile(source):
+        raise InputError(f"{file}: this is the input, which would be lost; choose another name")
+    check_writable(file)
+
+
+def save(problem: Problem[Any], instance: Any, solution: Any, file: Path) -> None:
+    rows = problem.rows(instance, solution)
+    if file.suffix.lower() != ".csv":
+        write_atomically(file, json.dumps(_geojson(rows), ensure_ascii=False) + "\n")
+        return
+    text = to_csv([*(row.keys() for row in rows[:1]), *(row.values() for row in rows)])
+    # Without a byte-order mark, Excel misreads anything beyond ASCII.
+    write_atomically(file, text if text.isascii() else f"\ufeff{text}")
+
+
+def _geojson(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """A point for each row, and a closed line through those that have an `order`."""
+
+    def position(row: dict[str, Any]) -> list[float]:
+        return [row["lon"] - 360 * (row["lon"] > 180), row["lat"]]
+
+    def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+    features = [
+        feature("Point", position(row), {name: row[name] for name in row if name not in ("lat", "lon")}) for row in rows
+    ]
+    if route := sorted((row for row in rows if row.get("order")), key=lambda row: row["order"]):
+        lines = _cut_at_the_antimeridian([position(row) for row in [*route, route[0]]])
+        geometry = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        features.append(feature(*geometry, {"kind": "route"}))
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _cut_at_the_antimeridian(positions: list[list[float]]) -> list[list[list[float]]]:
+    """The line in pieces that do not cross it, as RFC 7946 asks. A map would draw such a leg around the world."""
+    lines = [positions[:1]]
+    for (from_lon, from_lat), (lon, lat) in itertools.pairwise(positions):
+        if abs(lon - from_lon) > 180:
+            edge = math.copysign(180, from_lon)
+            span = lon + 2 * edge - from_lon
+            crossing = from_lat + (lat - from_lat) * ((edge - from_lon) / span if span else 0)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([lon, lat])
+    return lines

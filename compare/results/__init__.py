@@ -1,0 +1,1 @@
+"""Runs, their store, the references that they are measured against, and statistics."""

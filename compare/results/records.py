@@ -1,0 +1,112 @@
+"""What is stored: the instances of a suite, and the runs on them."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ...models.outcome import Sense
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution", "crashed", "invalid", "timed_out", "refused"]
+SOLVED = ("optimal", "feasible")
+PROVEN = ("optimal", "infeasible")
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One finished run. `objective` is the scorer's, never the solver's."""
+
+    status: Status
+    stop_reason: str
+    seed: int
+    seconds: float
+    iterations: int = 0
+    objective: float | None = None
+    bound: float | None = None
+    solution: Any = None
+    trace: list[tuple[float, int, float]] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    limits: dict[str, Any] = field(default_factory=dict)
+    note: str = ""
+    """Why the run failed, or the solver's own remark."""
+    machine: str = ""
+    log: str = ""
+    """A failed solver's last output and traceback, or CBC's log."""
+
+    @property
+    def earned(self) -> float | None:
+        """The objective, unless the run failed: what it had found by then is kept, but earns it nothing."""
+        return self.objective if self.status in SOLVED else None
+
+    @property
+    def overran(self) -> bool:
+        """Whether it took clearly longer than its time limit, and so had an advantage over runs that kept to it."""
+        return self.seconds > 1.25 * self.limits.get("time_limit", math.inf) + 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One instance of a suite."""
+
+    label: str
+    name: str
+    group: str
+    problem: str
+    sense: Sense
+    fingerprint: str
+    facts: dict[str, Any]
+    read_as: str = ""
+    """How the input was read."""
+    details: bool = True
+    published: dict[str, Any] | None = None
+    """The `value`, `status` and `source` from the literature."""
+    proof_key: str | None = None
+    """The run of `exact` that supplies the reference."""
+    proof_by_user: bool = False
+    """Whether that `exact` is the user's own, so that truegap has only its word for the optimum."""
+    users_solvers: list[str] = field(default_factory=list)
+    recipe: dict[str, Any] | None = None
+    """In a built-in suite, the `source` and `options` from which a report can make the instance again."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    """The latest `bench` on a store: what it set out to run, in order."""
+
+    name: str
+    title: str
+    description: str
+    command: str
+    cases: list[Case]
+    planned: list[tuple[int, str, int, str]]
+    """The case's index, the solver's name, the seed and the run's key."""
+    study: str | None = None
+    """The built-in suite, which may have its own part of the report."""
+    tuning: dict[str, Any] | None = None
+    """The search that led to these runs: the fields of a `Tuning`."""
+    extras: list[dict[str, Any]] = field(default_factory=list)
+    """Finished report blocks, which only format 1 wrote."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """A search for a solver's settings."""
+
+    space: dict[str, dict[str, Any] | list[Any]]
+    """For each setting, its choices or its `low` and `high`."""
+    training_instances: int
+    errors: list[float]
+    """Each trial's mean error. The first trial is the solver as it stood."""
+    solver: dict[str, Any]
+    """The best trial, as an entry of a suite's `solvers`."""
+
+
+def own_claim(solver: str, status: str) -> str:
+    checked = "checked its solution, but not" if status == "optimal" else "has not checked"
+    return f"{status} is the solver's own claim: {solver} says so, and truegap {checked} its proof"

@@ -1,0 +1,190 @@
+"""Runs set against their references: the figures behind every table and gate."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...models.outcome import shortfall
+from .records import PROVEN, SOLVED, Case, Manifest, Run, own_claim
+from .references import Reference, contradictions, resolve
+from .store import Store
+
+if TYPE_CHECKING:  # `solve` needs no table, and starts sooner without pandas.
+    import pandas as pd
+
+_COLUMNS = (
+    *("case", "group", "instance", "solver", "seed", "status", "objective", "reference", "reference_kind", "error"),
+    *("error_to_bound", "hit", "failed", "bound", "seconds", "seconds_to_best", "iterations", "stop_reason", "note"),
+    *("overran", "key"),
+)
+
+
+def error_of(value: float | None, reference: float | None, case: Case) -> float:
+    """The shortfall in percent of the reference, or the plain difference if that is 0. Never negative."""
+    if value is None or reference is None or (short := shortfall(value, reference, case.sense)) < 0:
+        return np.nan
+    return 100 * short / abs(reference) if reference else short
+
+
+@dataclass(frozen=True)
+class Results:
+    manifest: Manifest
+    stored: dict[str, Run]
+
+    @classmethod
+    def load(cls, store: Store, manifest: Manifest) -> Results:
+        keys = [key for *_, key in manifest.planned] + [case.proof_key for case in manifest.cases if case.proof_key]
+        return cls(manifest, store.runs(keys))
+
+    @property
+    def cases(self) -> list[Case]:
+        return self.manifest.cases
+
+    @property
+    def groups(self) -> list[str]:
+        return list(dict.fromkeys(case.group for case in self.cases))
+
+    @property
+    def missing(self) -> int:
+        """How many planned runs have not finished."""
+        return len(self.manifest.planned) - len(self.runs)
+
+    def proof(self, case: Case) -> Run | None:
+        return self.stored.get(case.proof_key or "")
+
+    @cached_property
+    def _by_case(self) -> dict[int, list[tuple[str, Run]]]:
+        runs = defaultdict(list)
+        for case, solver, _, key in self.manifest.planned:
+            if key in self.stored:
+                runs[case].append((solver, self.stored[key]))
+        return runs
+
+    @cached_property
+    def references(self) -> list[Reference]:
+        return [
+            resolve(case, self.proof(case), [run for _, run in self._by_case[index]])
+            for index, case in enumerate(self.cases)
+        ]
+
+    @property
+    def claimed(self) -> list[int]:
+        """The instances whose reference is proven only on the word of a user's `exact`."""
+        proofs = ((index, self.proof(case)) for index, case in enumerate(self.cases) if case.proof_by_user)
+        return [index for index, proof in proofs if proof and proof.status in PROVEN]
+
+    @cached_property
+    def contradictions(self) -> list[str]:
+        return [
+            found
+            for index, case in enumerate(self.cases)
+            for found in contradictions(case, self.proof(case), self._by_case[index])
+        ]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each finished run. `case` indexes `cases` and `references`, and `key` indexes `stored`."""
+        import pandas as pd
+
+        rows = [self._row(*planned) for planned in self.manifest.planned if planned[3] in self.stored]
+        numbers = dict.fromkeys(
+            ("objective", "reference", "error", "error_to_bound", "bound", "seconds_to_best"), float
+        )
+        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(
+            numbers | {"hit": bool, "failed": bool, "overran": bool}
+        )
+
+    def _row(self, index: int, solver: str, seed: int, key: str) -> tuple[Any, ...]:
+        case, reference, run = self.cases[index], self.references[index], self.stored[key]
+        error = error_of(run.earned, reference.value, case)
+        rightly_empty = reference.kind == "infeasible" and run.status in ("infeasible", "no_solution")
+        claim = own_claim(solver, run.status) if run.status in PROVEN and solver in case.users_solvers else ""
+        return (
+            *(index, case.group, case.label, solver, seed, run.status, run.objective, reference.value, reference.kind),
+            *(error, error_of(run.earned, reference.bound, case), error == 0 or rightly_empty),
+            *(run.status not in SOLVED and not rightly_empty, run.bound, run.seconds),
+            *(run.trace[-1][0] if run.trace else None, run.iterations, run.stop_reason),
+            *("; ".join(filter(None, [run.note, claim])), run.overran, key),
+        )
+
+    @cached_property
+    def repeats(self) -> pd.Series:
+        """For each row of `runs`, whether the seed makes no difference to that solver on that instance.
+
+        That is so if it proves the optimum, or if several seeds all took the same course to the same solution.
+        """
+        courses = defaultdict(list)
+        for case, solver, key in zip(self.runs["case"], self.runs["solver"], self.runs["key"], strict=True):
+            courses[case, solver].append(self.stored[key])
+        same = {pair: _same_course(runs) for pair, runs in courses.items()}
+        pairs = zip(self.runs["case"], self.runs["solver"], strict=True)
+        return self.runs.assign(repeats=[same[pair] for pair in pairs])["repeats"].astype(bool)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row for each instance and solver. Errors are over the runs with a solution; all runs count for hits."""
+        sign = np.array([1 if case.sense == "min" else -1 for case in self.cases])
+        runs = self.runs.assign(
+            cost=self.runs["objective"].mask(self.runs["failed"]) * sign[self.runs["case"].to_numpy(dtype=int)]
+        )
+        table = runs.groupby(["case", "group", "instance", "solver"], sort=False, as_index=False).agg(
+            reference=("reference", "first"),
+            reference_kind=("reference_kind", "first"),
+            runs=("seed", "size"),
+            failed=("failed", "sum"),
+            best=("cost", "min"),
+            worst=("cost", "max"),
+            best_error=("error", "min"),
+            worst_error=("error", "max"),
+            mean_error=("error", "mean"),
+            best_error_to_bound=("error_to_bound", "min"),
+            worst_error_to_bound=("error_to_bound", "max"),
+            mean_error_to_bound=("error_to_bound", "mean"),
+            hit_rate=("hit", "mean"),
+            seconds=("seconds", "mean"),
+        )
+        table[["best", "worst"]] = table[["best", "worst"]].mul(sign[table["case"].to_numpy(dtype=int)], axis=0)
+        return table
+
+    def runs_of(self, group: str | None = None, solver: str | None = None) -> pd.DataFrame:
+        return _where(self.runs, group, solver)
+
+    def summary_of(self, group: str | None = None, solver: str | None = None) -> pd.DataFrame:
+        return _where(self.summary, group, solver)
+
+
+def _same_course(runs: list[Run]) -> bool:
+    def course(run: Run) -> tuple[Any, ...]:
+        return run.status, run.solution, [objective for *_, objective in run.trace]
+
+    if all(run.status in PROVEN for run in runs):
+        return True
+    return len(runs) > 1 and all(course(run) == course(runs[0]) for run in runs)
+
+
+def _where(table: pd.DataFrame, group: str | None, solver: str | None) -> pd.DataFrame:
+    table = table if group is None else table[table["group"] == group]
+    return table if solver is None else table[table["solver"] == solver]
+
+
+def percent_errors(runs: pd.DataFrame) -> pd.Series:
+    """The errors that can be averaged over instances: those against a reference of 0 are differences instead."""
+    return runs["error"].where(runs["reference"] != 0)
+
+
+def by_solver(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """In the order in which they first appear."""
+    return [(rows["solver"].iloc[0], rows) for _, rows in table.groupby("solver", sort=False)]
+
+
+def by_case(table: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
+    return [(int(rows["case"].iloc[0]), rows) for _, rows in table.groupby("case", sort=False)]
+
+
+def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [dict(zip(table.columns, row, strict=True)) for row in table.itertuples(index=False)]

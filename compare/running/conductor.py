@@ -1,0 +1,90 @@
+"""Run a suite: prove the references, then run the solvers, storing each run as it finishes."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ...models import InputError
+from ...models.runtime import clock
+from ..results.records import Manifest, Run, Tuning
+from ..results.references import Reference, resolve
+from ..results.results import Results
+from ..results.store import Store
+from ..suites.entries import Entry, jobs_for
+from ..suites.jobs import Job
+from ..suites.suite import Suite
+from .attempt import still_scores
+from .cluster import ClusterPool
+from .pool import LocalPool, Pool
+
+
+def open_pool(jobs: int, scheduler: str | None, progress: bool) -> Pool:
+    """This machine's processes, or a cluster's."""
+    if not 1 <= jobs <= max(64, 4 * (os.cpu_count() or 1)):
+        raise InputError(f"--jobs is {jobs}; choose from 1 up to about the number of cores, {os.cpu_count()}")
+    return ClusterPool(scheduler) if scheduler else LocalPool(jobs, clock.say_compiling if progress else None)
+
+
+class Conductor:
+    """Has its pool do whatever its store lacks. `fresh` ignores what is stored."""
+
+    def __init__(self, store: Store, pool: Pool, *, progress: bool = False, fresh: bool = False) -> None:
+        self.store, self._pool, self._fresh = store, pool, fresh
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        self.bars = Progress(*columns, console=Console(stderr=True, quiet=not progress), disable=not progress)
+        self._open = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._open.enter_context(self._pool)
+        self._open.enter_context(self.bars)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+
+    def complete(self, jobs: Sequence[Job], title: str = "") -> dict[str, Run]:
+        """Each job's run by its key. A title gives the work a progress bar."""
+        unique = {job.key: job for job in jobs}
+        stored = {} if self._fresh else self.store.runs(unique)
+        former = {job.former_key: job for job in jobs if job.former_key and job.key not in stored and not self._fresh}
+        for key, run in self.store.runs(former).items():
+            if still_scores(former[key].problem, former[key].instance, run):
+                stored[former[key].key] = run
+                self.store.add(former[key].key, run)
+        # A solver that could not be loaded may only have lacked a library, which no key would notice.
+        runs = {key: run for key, run in stored.items() if run.stop_reason != "not_loaded"}
+        bar = self.bars.add_task(title, total=len(unique), completed=len(runs), visible=bool(title and unique))
+        for key, run in self._pool.run([job for key, job in unique.items() if key not in runs]):
+            self.store.add(key, run)
+            runs[key] = run
+            self.bars.advance(bar)
+        return runs
+
+    def references(self, suite: Suite, entries: list[Entry]) -> list[Reference]:
+        proofs = self.complete([entry.proof for entry in entries if entry.proof], f"{suite.name}: proving optima")
+        return [resolve(entry.case, proofs.get(entry.case.proof_key or "")) for entry in entries]
+
+    def conduct(self, suite: Suite, entries: list[Entry], command: str = "", tuning: Tuning | None = None) -> Results:
+        planned, all_jobs = [], []
+        for index, (entry, reference) in enumerate(zip(entries, self.references(suite, entries), strict=True)):
+            for spec, solver in entry.solvers:
+                jobs = jobs_for(suite, entry, spec, solver, reference.value)
+                planned += [(index, spec.name, job.task.seed, job.key) for job in jobs]
+                all_jobs += jobs
+        manifest = Manifest(
+            name=suite.name,
+            title=suite.spec.title or suite.name,
+            description=suite.spec.description,
+            command=command,
+            cases=[entry.case for entry in entries],
+            planned=planned,
+            study=suite.name if suite.built_in and not tuning else None,
+            tuning=tuning and vars(tuning),
+        )
+        self.store.set_manifest(manifest)
+        self.complete(all_jobs, f"{suite.name}: running solvers")
+        return Results.load(self.store, manifest)

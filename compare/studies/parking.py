@@ -1,0 +1,110 @@
+"""The routing study's experiments on the combined model."""
+
+import numpy as np
+
+from ...models.drawing import BLUE, GREEN, GREY, ORANGE
+from ...models.parking import present
+from ...models.parking.instance import driving_and_walking
+from ..reporting.blocks import Block, Heading, Paragraph, Table
+from ..reporting.canvas import legend, new_figure, picture
+from ..reporting.wording import percent, seconds, share
+from ..results.results import error_of
+from .study import Study
+
+_MANY_CASES, _EVERY_P, _PROOFS = "15 lots, 20 customers", "15 lots, 50 customers", "Proofs at 30 lots, 100 customers"
+
+
+def _side_by_side(study: Study) -> list[Block]:
+    results, two_stage = study.results, study.results.runs_of(_MANY_CASES, "two-stage")
+    losing = two_stage[two_stage["error"] > 0].sort_values(["error", "instance"])
+    run = losing.iloc[len(losing) // 2]
+    instance = study.instance(run["case"])
+    routes = {"Combined": study.optimal_solution(run["case"]), "Two-stage": results.stored[run["key"]].solution}
+    figure, panels = new_figure(2, width=10, height=5.2)
+    for axes, (name, route) in zip(panels, routes.items(), strict=True):
+        present.plot(instance, route, axes)
+        driving, walking = driving_and_walking(instance, route)
+        axes.set_title(f"{name}: {driving + walking:.1f} = {driving:.1f} driving + {walking:.1f} walking", fontsize=10)
+    text = (
+        f"With 15 lots, 20 customers and p = 10, the study found 479 by the combined model and 491 in two stages, "
+        f"{percent(100 * (491 - 479) / 479)} more. Of our cases in which two-stage loses, the middle one is "
+        f"{run['instance']}: {run['reference']:.1f} against {run['objective']:.1f}, {percent(run['error'])} more."
+    )
+    caption = "Two-stage walks least, and pays for it in driving."
+    return [Heading("Combined against two-stage"), Paragraph(text), picture(figure, "routes", caption)]
+
+
+def _distribution(study: Study) -> list[Block]:
+    errors = study.results.runs_of(_MANY_CASES, "two-stage")["error"]
+    figure, (axes,) = new_figure()
+    axes.hist(errors, bins=np.arange(0, np.ceil(errors.max()) + 1), color=BLUE, edgecolor="white")
+    axes.axvline(5, color=ORANGE, linestyle="--", label="Study: usually within")
+    axes.axvspan(10, 15, color=GREY, alpha=0.2, label="Study: at worst")
+    axes.set(xlabel="Two-stage error in percent", ylabel="Cases")
+    legend(figure)
+    text = (
+        "The study says that two-stage was often equal, usually within 5% and at worst 10-15% off. "
+        f"Over {len(errors)} cases it is equal in {share((errors == 0).mean())}, within 5% in "
+        f"{share((errors <= 5).mean())} and beyond 15% in {share((errors > 15).mean())}. Its median error is "
+        f"{percent(errors.median())} and its worst {percent(errors.max())}."
+    )
+    caption = "Error of two-stage, with both stages exact, at 15 lots, 20 customers and p = 10."
+    return [Heading("What two stages lose"), Paragraph(text), picture(figure, "two-stage-errors", caption)]
+
+
+def _against_p(study: Study) -> list[Block]:
+    results, runs = study.results, study.results.runs_of(_EVERY_P)
+    first = {(run["case"], run["solver"]): run for run in runs[runs["seed"] == 0].to_dict("records")}
+    cases, rows = sorted(set(runs["case"]), key=lambda case: results.cases[case].facts["p"]), []
+    for case in cases:
+        exact, ga, memetic = (first[case, solver] for solver in ("two-stage", "two-stage-ga", "memetic"))
+        rows.append(
+            {
+                "p": results.cases[case].facts["p"],
+                "Two-stage": f"{exact['objective']:.1f}",
+                "GA": f"{ga['objective']:.1f}",
+                "GA over two-stage": percent(round(100 * (ga["objective"] / exact["objective"] - 1), 9) + 0.0),
+                "GA time": seconds(ga["seconds"]),
+                "Optimal": f"{exact['reference']:.1f}",
+                "Two-stage error": percent(exact["error"]),
+                "memetic": f"{memetic['objective']:.1f}",
+                "memetic error": percent(error_of(memetic["objective"], exact["reference"], results.cases[case])),
+            }
+        )
+    parts = np.array([driving_and_walking(study.instance(case), study.optimal_solution(case)) for case in cases])
+    figure, (axes,) = new_figure()
+    p = [row["p"] for row in rows]
+    axes.plot(p, [first[case, "two-stage"]["objective"] for case in cases], "x", color=GREEN, label="Two-stage")
+    axes.plot(p, parts.sum(axis=1), color="black", label="Optimal total")
+    axes.plot(p, parts[:, 1], color=BLUE, label="its walking")
+    axes.plot(p, parts[:, 0], color=ORANGE, label="its driving")
+    axes.set(xlabel="p", ylabel="Cost", xticks=p, ylim=(0, None))
+    legend(figure)
+    text = (
+        f"With 15 lots and 50 customers the total is least at p = {p[parts.sum(axis=1).argmin()]}. In the study's "
+        "second table, two-stage by GAs equalled exact two-stage except at p = 3 (987 against 968), p = 9 (692 against "
+        "682) and p = 10 (682 against 680). Ours follows, with one run (seed 0) for each p, and with the true optimum "
+        "and memetic added. The GA version can come out below exact two-stage, since that is a heuristic too."
+    )
+    figure_block = picture(figure, "cost-against-p", "Total cost against the number of lots visited.")
+    return [Heading("Cost against p"), Paragraph(text), Table.of("second-table", rows), figure_block]
+
+
+def _proofs(study: Study) -> list[Block]:
+    rows = []
+    for index, case in enumerate(study.results.cases):
+        if case.group == _PROOFS:
+            exact, milp = study.runs(index, "exact")[0], study.runs(index, "milp")[0]
+            rows.append(
+                {
+                    "Instance": case.label,
+                    "exact": f"{seconds(exact.seconds)}, {exact.status}",
+                    "milp": f"{seconds(milp.seconds)}, {milp.status}",
+                    "Ratio": f"{'' if milp.status == 'optimal' else '>'}{milp.seconds / exact.seconds:.0f}",
+                }
+            )
+    text = "The cut formulation against the published model on CBC, at 30 lots, 100 customers and p = 10."
+    return [Heading("Time to a proof"), Paragraph(text), Table.of("proofs", rows)]
+
+
+SECTIONS = [_side_by_side, _distribution, _against_p, _proofs]

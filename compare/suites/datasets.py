@@ -1,0 +1,103 @@
+"""The public data sets: downloaded on demand from pinned addresses, and checked by SHA-256."""
+
+import os
+import sys
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+import platformdirs
+
+from ...models import InputError
+
+DataFolder = str | PathLike[str] | None
+_HOST = "https://raw.githubusercontent.com"
+_TIMEOUT_SECONDS = 30
+
+
+class DataSet(NamedTuple):
+    address: str
+    """The repository, commit and folder."""
+    credit: str
+
+
+DATA_SETS = {
+    "galvao": DataSet(
+        "dagoquevedo/cvpcp/bae51044c378109d3adce5b02b7b90d6fed89d20/Datasets/GalvaoReVelle",
+        "Networks by Galvão and ReVelle, as kept by Scaparra, Pallottino and Scutellà (2004). "
+        "Terms: the data states no licence; the repository that holds it is under the MIT licence.",
+    ),
+    "orlib": DataSet(
+        "timothy-ch-cheung/k-center/d11f3e407690f8b05a35f6cbb951039b3da88d7b/src/server/dataset/ORLIB",
+        "OR-Library's p-median instances, by J. E. Beasley (EJOR 21, 1985). Terms: this copy states no licence.",
+    ),
+    "tsplib": DataSet(
+        "rhgrant10/tsplib95/57e73472ac2bdf64562b0c1cafa058395591da0a/archives/problems",
+        "TSPLIB95, collected by G. Reinelt, Heidelberg. Terms: this copy states no licence for the data.",
+    ),
+    "tntp": DataSet(
+        "bstabler/TransportationNetworks/d1639b4ef218c17928ba573e806ddf8ba5e7ae6d",
+        "Transportation Networks for Research, by its Core Team after H. Bar-Gera. "
+        "Terms: for academic research only, and the source must be cited.",
+    ),
+}
+
+
+@cache
+def checksums() -> dict[str, str]:
+    lines = Path(__file__).with_name("datasets.sha256").read_text("utf-8").splitlines()
+    return {name: digest for digest, name in map(str.split, lines)}
+
+
+def download_set(name: str, data: DataFolder) -> Path:
+    folder = _named_folder(data) or _cache_folder()
+    for file in checksums():
+        if file.startswith(f"{name}/"):
+            _download(file, folder)
+    return folder / name
+
+
+def public_file(file: str, data: DataFolder) -> Path:
+    """The file in the folder that the user names or, with none named, in the cache, fetched on first use."""
+    named, data_set = _named_folder(data), file.partition("/")[0]
+    path = (named or _cache_folder()) / file
+    if file not in checksums():
+        if not path.exists():
+            raise InputError(
+                f"{file} is not among the files that truegap can fetch; check the name, or put it at {path}"
+            )
+        return path
+    if named:
+        if not path.exists():
+            raise InputError(f"{path}: no such file; run truegap fetch {data_set} --data {named}")
+        return path
+    if not path.parent.exists():
+        print(f"Fetching from {data_set}: {DATA_SETS[data_set].credit}", file=sys.stderr)
+    return _download(file, _cache_folder())
+
+
+def _named_folder(data: DataFolder) -> Path | None:
+    folder = data or os.environ.get("TRUEGAP_DATA")
+    return Path(folder) if folder else None
+
+
+def _cache_folder() -> Path:
+    return Path(platformdirs.user_cache_dir("truegap"), "data")
+
+
+def _download(file: str, folder: Path) -> Path:
+    """A file that is already there and intact is left alone. A bad download never takes its place."""
+    import pooch
+
+    data_set, _, rest = file.partition("/")
+    url = f"{os.environ.get('TRUEGAP_MIRROR', _HOST).rstrip('/')}/{DATA_SETS[data_set].address}/{rest}"
+    path = folder / file
+    pooch.get_logger().setLevel("WARNING")
+    try:
+        downloader = cast(Any, pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))  # It misses pooch's own protocol.
+        pooch.retrieve(url, f"sha256:{checksums()[file]}", path.name, path.parent, downloader=downloader)
+    except (OSError, ValueError) as error:
+        cause = "what arrived fails its SHA-256 check" if "SHA256" in str(error) else type(error).__name__
+        raise InputError(f"cannot fetch {file} ({cause}); try again, or download {url} and save it as {path}") from None
+    return path

@@ -1,0 +1,77 @@
+"""Turn a PROBLEM, an INPUT and its options into an instance."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...models import InputError, Problem
+from ...models.formats.reading import recorded
+from ...models.formats.text import is_path
+from ..catalogue import built_in_problem
+from .datasets import DataFolder, public_file
+from .functions import bind, load
+
+
+def find_problem(name: "str | Problem[Any]", folder: Path = Path()) -> Problem[Any]:
+    """A built-in problem, or the user's own as "file.py:NAME" or "module:NAME"."""
+    if isinstance(name, Problem):
+        return name
+    problem = load(name, folder) if ":" in name else built_in_problem(name)
+    if not isinstance(problem, Problem):
+        raise InputError(f"'{name}' is not a truegap.models.Problem; name one that is")
+    return problem
+
+
+def read_instance(
+    problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None
+) -> tuple[Any, str]:
+    """The instance, and a sentence on how the input was read."""
+    with recorded() as reading:
+        instance = make_instance(problem, source, options, data)
+    if reading.statements:
+        return instance, str(reading)
+    if instance is source:
+        return instance, "an instance, taken as it is"
+    is_made = isinstance(source, str) and re.match(r"generated(:|$)|builtin:", source)
+    origin = (
+        ("built in" if source.startswith("builtin") else "generated") if is_made else f"by the reader of {problem.name}"
+    )
+    given = ", ".join(
+        f"{name}={value}"
+        for name, value in options.items()
+        if isinstance(value, str | int | float) and name not in problem.file_options
+    )
+    return instance, origin + (f", with {given}" if given else "")
+
+
+def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None) -> Any:
+    """`source` is a path, "data:FILE" for public data, "generated:SEED", "builtin:NAME", or an object in memory."""
+    if isinstance(source, problem.instance_type):
+        if options:
+            raise InputError(f"the input is already an instance, so '{next(iter(options))}' cannot apply; drop it")
+        return source
+    if isinstance(source, str) and (generated := re.fullmatch(r"generated(?::(\d+))?", source)):
+        if problem.generate is None:
+            raise InputError(f"the problem {problem.name} has no generator; give a file")
+        return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
+    files = {name: _located(options[name], data) for name in problem.file_options if name in options}
+    source, keywords = _located(source, data), bind(problem.read, {**options, **files}, 1, "options")
+    try:
+        return problem.read(source, **keywords)
+    except InputError as error:
+        if is_path(source) and not str(error).startswith((str(source), str(Path(source)))):
+            raise InputError(f"{source}: {error}") from None
+        raise
+
+
+def _located(source: Any, data: DataFolder) -> Any:
+    is_public = isinstance(source, str) and source.startswith("data:")
+    return public_file(source.removeprefix("data:"), data) if is_public else source
+
+
+def relative_to(folder: Path, source: Any) -> Any:
+    """Resolve a path in a suite against the suite's folder. Anything else stays as it is."""
+    if not is_path(source) or re.match(r"generated$|(generated|data|builtin):", str(source)):
+        return source
+    return str(folder / str(source).replace("\\", "/"))

@@ -1,0 +1,59 @@
+"""A job: one solver on one instance with one seed and budget, and the key under which its run is stored."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date, time
+from functools import cache
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from ...models import Problem
+from ...models.fingerprints import fingerprint
+from ...models.outcome import Sense
+from ..catalogue import scorer_edition
+from ..results.records import Limits
+from .solver import Solver, function_digest
+
+
+@dataclass(frozen=True)
+class Task:
+    solver: Solver
+    seed: int
+    limits: Limits
+    sense: Sense
+    deadline: float | None = None
+    """Seconds after which the solver's process is ended."""
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    problem: Problem[Any]
+    instance: Any
+    task: Task
+    former_key: str | None = None
+    """Where a store of format 1 would hold this run."""
+
+
+def deadline_for(time_limit: float | None) -> float | None:
+    """A solver gets some grace to notice its time limit and hand in what it has."""
+    return None if time_limit is None else 1.25 * time_limit + 5
+
+
+_scorer_digest = cache(function_digest)
+
+
+def run_key(problem: Problem[Any], instance_digest: str, task: Task) -> str:
+    """Changes with anything that could change the run: instance, code, settings, seed or budget."""
+    code = [scorer_edition(problem) or _scorer_digest(problem.score), task.solver.code_digest]
+    parts = [instance_digest, code, task.solver.settings, task.seed, vars(task.limits), task.deadline]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_as_text).encode()).hexdigest()[:32]
+
+
+def _as_text(setting: Any) -> str:
+    """The `repr` of an array or an object may leave out what tells it from another."""
+    is_plain = isinstance(setting, np.generic | PurePath | date | time)
+    return repr(setting) if is_plain else fingerprint("", setting)

@@ -1,0 +1,138 @@
+"""A solver in a form that can be keyed, and sent to another process or machine."""
+
+import hashlib
+import inspect
+import os
+import re
+import shutil
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from ...models import InputError, Problem, Settings
+from ...models.errors import unknown
+from ...models.runtime.sources import local_sources, source_digest
+from ..results.files import relative_path
+from ..results.records import Limits
+from .functions import bind, load, locate
+
+Source = Callable[..., Any] | str | list[str]
+"""A function; a solver's name, "file.py:function" or "module:function"; or a program with its arguments."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    source: Source
+    settings: dict[str, Any]
+    code_digest: str
+    folder: Path = field(default_factory=Path)
+    """What the paths in `source` are relative to."""
+
+    @property
+    def built_in(self) -> bool:
+        return isinstance(self.source, str) and self.source.startswith("truegap.")
+
+    @property
+    def bytes_per_pair(self) -> float:
+        """The memory that it needs for each entry of a cost table, where its module says. A user's gets two copies."""
+        if not self.built_in:
+            return 16
+        return getattr(inspect.getmodule(load(str(self.source))), "BYTES_PER_PAIR", 0)
+
+    def prepare(self) -> Callable[..., Any]:
+        """The function of `(instance, rng, budget)`, imported and with its settings checked."""
+        function = load(self.source, self.folder) if isinstance(self.source, str) else self.source
+        if not callable(function):
+            raise InputError(f"'{self.source}' is not a function; name one that takes (instance, rng, budget)")
+        return partial(function, **bind(function, self.settings, 3, "settings"))
+
+    def own_files(self) -> dict[str, bytes]:
+        """The files that the user's solver consists of, by their paths from `folder`."""
+        files = {}
+        if isinstance(self.source, list):
+            named = [word for word in self.source if os.path.isfile(self.folder / word)]  # noqa: PTH113  Never raises.
+            for path in (self.folder / word for word in named if not Path(word).is_absolute()):
+                files |= local_sources(path) if path.suffix == ".py" else {path: path.read_bytes()}
+        elif isinstance(self.source, str) and not self.built_in:
+            file = locate(self.source, self.folder)[0]
+            if ".py:" in self.source or (file.is_relative_to(self.folder) and "site-packages" not in file.parts):
+                files = local_sources(file)
+        return {relative_path(path, self.folder): content for path, content in files.items()}
+
+    def rooted(self) -> "Solver":
+        """The same solver, with a file of the user's named from its own folder, wherever and on whichever drive."""
+        if isinstance(self.source, list):
+            words = [Path(word).as_posix() if os.path.isfile(self.folder / word) else word for word in self.source]  # noqa: PTH113
+            return replace(self, source=words)
+        if isinstance(self.source, str) and ".py:" in self.source:
+            file, name = locate(self.source, self.folder)
+            return replace(self, source=f"{file.name}:{name}", folder=file.parent)
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A Windows path cannot be unpickled on Linux, nor the other way round."""
+        return vars(self) | {"folder": str(self.folder)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, folder=Path(state["folder"]))
+
+
+def find_solver(problem: Problem[Any], name: Source, settings: Mapping[str, Any], folder: Path = Path()) -> Solver:
+    """One of the problem's solvers by name, or the user's own. A user's file is not imported here."""
+    source = problem.solvers.get(name, name) if isinstance(name, str) else name
+    if isinstance(source, list):
+        return _program(Solver(source, dict(settings), "", folder.resolve()), source)
+    if not isinstance(source, str):
+        return Solver(source, dict(settings), function_digest(source))
+    if ":" not in source:
+        raise unknown(f"{problem.name} solver", source, problem.solvers)
+    solver = Solver(source, dict(settings), reference_digest(source, folder), folder.resolve())
+    if not solver.built_in:
+        return solver
+    # Spell out the defaults, so that the store says in full what ran.
+    complete = bind(load(source), settings, 3, f"settings of {name}").get("settings", Settings())
+    return Solver(source, complete.model_dump(mode="json"), solver.code_digest)
+
+
+def _program(solver: Solver, command: list[str]) -> Solver:
+    local = solver.folder / command[0] if command else Path()
+    program = str(local) if local.is_file() else shutil.which(command[0]) if command else None
+    program = sys.executable if command[:1] == ["{python}"] else program
+    if program is None or not os.access(program, os.X_OK):
+        raise InputError(f"command {command}: its first word is no program that can be run; check its path and mode")
+    placeholders = set(re.findall(r"\{(\w+)\}", " ".join(command)))
+    for name in solver.settings.keys() - placeholders:
+        raise InputError(f"the setting '{name}' does not reach the program; put {{{name}}} in its command")
+    digest = hashlib.sha256(repr(command).encode() + Path(program).read_bytes())
+    for word in command[1:]:
+        if os.path.isfile(solver.folder / word):  # noqa: PTH113
+            digest.update(source_digest(solver.folder / word).encode())
+    return replace(solver, code_digest=digest.hexdigest()[:20])
+
+
+def check_placeholders(solver: Solver, limits: Limits) -> None:
+    for name, value in vars(limits).items():
+        if value is None and isinstance(solver.source, list) and f"{{{name}}}" in " ".join(solver.source):
+            raise InputError(f"command {solver.source}: {{{name}}} has no value; set that limit, or drop it")
+
+
+def reference_digest(reference: str, folder: Path = Path()) -> str:
+    file, attribute = locate(reference, folder)
+    return f"{attribute}:{source_digest(file)}"
+
+
+def function_digest(function: Callable[..., Any]) -> str:
+    """Covers the function's file and, where that does not pin it down, its pickle with all that it refers to."""
+    try:
+        source = source_digest(Path(inspect.getfile(getattr(function, "func", function))))
+    except (TypeError, OSError):
+        source = ""
+    name = getattr(function, "__qualname__", "<")
+    if source and inspect.isfunction(function) and "<" not in name and function.__module__ != "__main__":
+        return f"{name}:{source}"
+    return f"{source}:{hashlib.sha256(cloudpickle.dumps(function)).hexdigest()[:20]}"

@@ -1,0 +1,153 @@
+"""The suite file: which solvers run on which instances, under which budgets and gates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from ...models import InputError, Settings
+from ...models.errors import unknown
+from ...models.formats.text import read_toml
+from ..catalogue import built_in_suites
+from ..results.files import safe_name
+
+SuiteSource = str | PathLike[str] | Mapping[str, Any]
+
+
+class Gate(Settings):
+    """Thresholds that each instance must meet. Errors are in percent."""
+
+    max_mean_error: float | None = Field(default=None, ge=0)
+    max_worst_error: float | None = Field(default=None, ge=0)
+    min_hit_rate: float | None = Field(default=None, ge=0, le=1)
+    min_effect: float | None = Field(default=None, ge=0)
+    """The least loss against the baseline that fails."""
+
+
+class Effort(Settings):
+    """May be set for the suite, for instances and for a solver; the last of these that sets a value wins."""
+
+    seeds: int | None = Field(default=None, ge=1, le=10**6)
+    time_limit: float | None = Field(default=None, gt=0)
+    iterations: int | None = Field(default=None, ge=1)
+    deadline: float | None = Field(default=None, gt=0)
+    stop_at_reference: bool | None = None
+
+
+class ReferenceSpec(Settings):
+    prove: bool = True
+    time_limit: float = Field(default=120, gt=0)
+
+
+class InstancesSpec(Effort):
+    """Further keys are options of the problem's reader or generator. A list gives one instance for each value."""
+
+    model_config = ConfigDict(extra="allow")
+
+    problem: Any
+    input: Any
+    name: str | None = None
+    group: str | None = None
+    solvers: list[str] | None = None
+    details: bool = True
+    reference: ReferenceSpec | None = None
+
+
+class SolverSpec(Effort):
+    name: str = Field(min_length=1)
+    solver: str | None = None
+    python: Any = None
+    command: list[str] | None = Field(default=None, min_length=1)
+    problems: list[str] | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    gate: Gate | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(source is not None for source in (self.solver, self.python, self.command)) > 1:
+            raise ValueError("give only one of solver, python and command")
+        return self
+
+
+class Range(Settings):
+    """Whole numbers if both ends are."""
+
+    low: int | float
+    high: int | float
+    log: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high or (self.log and self.low <= 0):
+            raise ValueError("low must not exceed high, and must be above 0 on a log scale")
+        return self
+
+
+class TuneSpec(Settings):
+    solver: str | None = None
+    trials: int = Field(default=40, ge=1)
+    space: dict[str, Range | list[Any]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_choices(self) -> Self:
+        for name in (name for name, values in self.space.items() if values == []):
+            raise ValueError(f"space.{name} is an empty list; give the values to try, or drop it")
+        return self
+
+
+class SuiteSpec(Effort):
+    title: str = ""
+    description: str = ""
+    instances: list[InstancesSpec] = Field(min_length=1)
+    solvers: list[SolverSpec] = Field(min_length=1)
+    reference: ReferenceSpec = ReferenceSpec()
+    gate: Gate = Gate()
+    baseline: str = ""
+    tune: TuneSpec = TuneSpec()
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    spec: SuiteSpec
+    file: Path | None = None
+    built_in: bool = False
+    first_seed: int = 0
+    target: float | None = None
+    """An objective at which every run stops."""
+    default_deadline: float | None = 600.0
+    """For runs without a time limit, which nobody may be watching."""
+    is_stored: bool = True
+    """Whether its runs need keys that find them again."""
+
+    @property
+    def folder(self) -> Path:
+        """What the suite's paths are relative to."""
+        return self.file.parent if self.file else Path()
+
+    @property
+    def label(self) -> str:
+        """How a report refers to the suite: never by a path of this machine."""
+        return self.file.name if self.file and not self.built_in else self.name
+
+    @property
+    def where(self) -> str:
+        """How messages and commands refer to the suite."""
+        return str(self.file) if self.file and not self.built_in else self.name
+
+
+def load_suite(source: SuiteSource) -> Suite:
+    """A built-in suite by name, a TOML file, or the same content as a dictionary with an optional `name`."""
+    if isinstance(source, Mapping):
+        content = dict(source)
+        name = safe_name(str(content.pop("name", "suite")))
+        return Suite(name, SuiteSpec.parse(content, name))
+    built_in = built_in_suites()
+    file = built_in.get(str(source), Path(source))
+    if not file.is_file() and not file.suffix:
+        raise InputError(f"{unknown('suite', str(source), built_in)} Or give the path of a TOML file.")
+    content = read_toml(file)
+    return Suite(safe_name(file.stem), SuiteSpec.parse(content, str(source)), file, str(source) in built_in)

@@ -1,0 +1,1 @@
+"""The loops that drive a search: the memetic loop, restarts and random sampling."""

@@ -1,0 +1,1 @@
+"""Selection, crossover and mutation on permutations, subsets and strings."""

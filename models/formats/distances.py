@@ -1,0 +1,111 @@
+"""How coordinates become distances. The TSPLIB metrics follow Reinelt's TSPLIB95 specification."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..runtime.compiled import kernel, tight_kernel
+from ..runtime.memory import require_memory
+
+Rounding = Literal["none", "nearest", "floor", "ceil"]
+Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circle", "xray1", "xray2"]
+
+_ROUNDINGS = ("none", "nearest", "floor", "ceil")
+_METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle", "xray1", "xray2")
+_NONE, _NEAREST, _FLOOR, _CEIL = range(4)
+_EUCLIDEAN, _MANHATTAN, _MAXIMUM, _ATT, _GEO, _GREAT_CIRCLE, _XRAY1, _XRAY2 = range(8)
+_EARTH_RADIUS_METRES = 6_371_008.8
+
+
+class Rule(NamedTuple):
+    """A metric and a rounding, as numbers that kernels can take."""
+
+    metric: int
+    rounding: int
+
+
+def rule(metric: Metric, rounding: Rounding) -> Rule:
+    return Rule(_METRICS.index(metric), _ROUNDINGS.index(rounding))
+
+
+def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, rounding: Rounding) -> Floats:
+    """Distances between rows of coordinates. For `geo` and `great-circle` a row is latitude, longitude."""
+    require_memory(8 * len(origins) * len(destinations), f"a {len(origins):,} by {len(destinations):,} distance table")
+    matrix = np.empty((len(origins), len(destinations)))
+    points = np.vstack([origins, destinations], dtype=np.float64)
+    _fill(matrix, points, rule(metric, rounding))
+    return matrix
+
+
+def are_great_circles(table: Floats, origins: Floats | None, destinations: Floats | None) -> bool:
+    """Whether `table` holds the unrounded distances between these map positions, but for the last bits."""
+    if origins is None or destinations is None or table.shape != (len(origins), len(destinations)):
+        return False
+    origins, destinations = (np.asarray(positions)[:, ::-1] for positions in (origins, destinations))
+    blocks = (slice(first, first + 256) for first in range(0, len(table), 256))
+    return all(
+        np.allclose(table[rows], distance_matrix(origins[rows], destinations, "great-circle", "none"), 1e-12, 0)
+        for rows in blocks
+    )
+
+
+def map_positions(coordinates: Floats, metric: Metric) -> Floats:
+    """Where to draw points: east to the right, and north up."""
+    return coordinates[:, [1, 0] if metric in ("geo", "great-circle") else [0, 1]]
+
+
+@tight_kernel
+def distance(points: Floats, a: int, b: int, how: Rule) -> float:
+    """The distance between rows `a` and `b`, which have two or three coordinates."""
+    dx, dy = abs(points[a, 0] - points[b, 0]), abs(points[a, 1] - points[b, 1])
+    dz = abs(points[a, 2] - points[b, 2]) if points.shape[1] > 2 else 0.0
+    if how.metric == _EUCLIDEAN:
+        length = math.sqrt(dx * dx + dy * dy + dz * dz)
+    elif how.metric == _MANHATTAN:
+        length = dx + dy + dz
+    elif how.metric == _MAXIMUM:
+        length = max(dx, dy, dz)
+    elif how.metric == _ATT:
+        length = math.sqrt((dx * dx + dy * dy) / 10.0)
+    elif how.metric == _GEO:
+        length = _tsplib_geo(points[a, 0], points[a, 1], points[b, 0], points[b, 1])
+    elif how.metric == _GREAT_CIRCLE:
+        across = math.cos(math.radians(points[a, 0])) * math.cos(math.radians(points[b, 0]))
+        haversine = math.sin(math.radians(dx) / 2) ** 2 + across * math.sin(math.radians(dy) / 2) ** 2
+        length = 2 * _EARTH_RADIUS_METRES * math.asin(min(1.0, math.sqrt(haversine)))
+    elif how.metric == _XRAY1:
+        length = 100.0 * max(min(dx, abs(dx - 360.0)), dy, dz)
+    else:
+        length = 100.0 * max(min(dx, abs(dx - 360.0)) / 1.25, dy / 1.5, dz / 1.15)
+    if how.rounding == _NEAREST:
+        return np.floor(length + 0.5)
+    if how.rounding == _FLOOR:
+        return np.floor(length)
+    return np.ceil(length) if how.rounding == _CEIL else length
+
+
+@tight_kernel
+def _geo_radians(degrees_and_minutes: float) -> float:
+    degrees = np.trunc(degrees_and_minutes)
+    # The published optima depend on this short value of pi.
+    return 3.141592 * (degrees + 5.0 * (degrees_and_minutes - degrees) / 3.0) / 180.0
+
+
+@tight_kernel
+def _tsplib_geo(latitude_a: float, longitude_a: float, latitude_b: float, longitude_b: float) -> float:
+    """Kilometres plus one, which the specification then rounds down."""
+    q1 = math.cos(_geo_radians(longitude_a) - _geo_radians(longitude_b))
+    q2 = math.cos(_geo_radians(latitude_a) - _geo_radians(latitude_b))
+    q3 = math.cos(_geo_radians(latitude_a) + _geo_radians(latitude_b))
+    return 6378.388 * math.acos(max(-1.0, min(1.0, 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)))) + 1.0
+
+
+@kernel
+def _fill(matrix: Floats, points: Floats, how: Rule) -> None:
+    """`points` holds the rows' coordinates, then the columns'."""
+    rows, columns = matrix.shape
+    for row in range(rows):
+        for column in range(columns):
+            matrix[row, column] = distance(points, row, rows + column, how)

@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+HEADER = "from truegap.models.runtime.compiled import kernel\n"
+
+
+def answer(folder, cache):
+    command = [sys.executable, "-B", "-c", "import outer; print(outer.outer())"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True).stdout
+
+
+def test_an_edit_to_a_called_kernel_is_noticed_and_no_cache_is_no_obstacle(tmp_path):
+    (tmp_path / "outer.py").write_text(f"{HEADER}from inner import inner\n@kernel\ndef outer():\n    return inner()\n")
+    for value in (1, 2):
+        (tmp_path / "inner.py").write_text(f"{HEADER}@kernel\ndef inner():\n    return {value}\n")
+        assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert answer(tmp_path, tmp_path / "outer.py" / "no folder can be here") == "2\n"
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_an_edit_to_a_constant_in_another_file_is_noticed(tmp_path, line_end):
+    outer = f"{HEADER}from inner import VALUE\n@kernel\ndef outer():\n    return VALUE\n"
+    (tmp_path / "outer.py").write_text(outer, newline=line_end)
+    for value in (1, 2):
+        (tmp_path / "inner.py").write_text(f"VALUE = {value}\n", newline=line_end)
+        assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"
