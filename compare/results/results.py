@@ -51,8 +51,9 @@ class Results:
 
     @property
     def missing(self) -> int:
-        """How many planned runs have not finished."""
-        return len(self.manifest.planned) - len(self.runs)
+        """How many planned runs and proofs have not finished."""
+        keys = [key for *_, key in self.manifest.planned] + [case.proof_key for case in self.cases if case.proof_key]
+        return sum(key not in self.stored for key in keys)
 
     def proof(self, case: Case) -> Run | None:
         return self.stored.get(case.proof_key or "")

@@ -14,7 +14,7 @@ from ..results.records import Manifest, Run, Tuning
 from ..results.references import Reference, resolve
 from ..results.results import Results
 from ..results.store import Store
-from ..suites.entries import Entry, jobs_for
+from ..suites.entries import Entry, effort_for, jobs_for
 from ..suites.jobs import Job
 from ..suites.suite import Suite
 from .attempt import still_scores
@@ -69,10 +69,13 @@ class Conductor:
         return [resolve(entry.case, proofs.get(entry.case.proof_key or "")) for entry in entries]
 
     def conduct(self, suite: Suite, entries: list[Entry], command: str = "", tuning: Tuning | None = None) -> Results:
-        planned, all_jobs = [], []
-        for index, (entry, reference) in enumerate(zip(entries, self.references(suite, entries), strict=True)):
+        # Only runs that stop at a reference need wait for the proofs.
+        waits = any(effort_for(suite, entry, spec).stop_at_reference for entry in entries for spec, _ in entry.solvers)
+        references = [one.value for one in self.references(suite, entries)] if waits else [None] * len(entries)
+        planned, all_jobs = [], [entry.proof for entry in entries if entry.proof and not waits]
+        for index, (entry, reference) in enumerate(zip(entries, references, strict=True)):
             for spec, solver in entry.solvers:
-                jobs = jobs_for(suite, entry, spec, solver, reference.value)
+                jobs = jobs_for(suite, entry, spec, solver, reference)
                 planned += [(index, spec.name, job.task.seed, job.key) for job in jobs]
                 all_jobs += jobs
         manifest = Manifest(

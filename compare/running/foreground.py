@@ -46,8 +46,8 @@ class Foreground:
     def _attempt(self, task: Task, instance: Any) -> Attempt:
         progress, started = Progress(), clock.now()
         results: queue.SimpleQueue[Attempt | BaseException] = queue.SimpleQueue()
-        # Our own searches watch the clock. A MILP back end or a user's code may not, so it gets a process to end.
-        function = task.solver.prepare() if task.solver.built_in and "backend" not in task.solver.settings else None
+        # A MILP back end or a user's code may not watch the clock, so it gets a process that can be ended.
+        function = task.solver.prepare() if task.solver.is_compiled else None
         deadline = started + task.deadline if function and task.deadline else math.inf
 
         def work() -> None:

@@ -1,16 +1,20 @@
 """Spread jobs over worker processes on this machine."""
 
+import os
 import queue
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, Self
 
 from ..results.records import Run
 from ..suites.jobs import Job
+from .agenda import Agenda
 from .attempt import judge
 from .processes import wait_for
 from .worker import Worker
+
+_MOST_COMPILERS = 4
+"""Each takes about half a gigabyte."""
 
 
 class Pool(Protocol):
@@ -29,7 +33,9 @@ class LocalPool:
     """One thread tends each worker. Jobs start in order, so a worker seldom needs a new instance."""
 
     def __init__(self, size: int, on_compile: Callable[[], None] | None) -> None:
-        self._workers = [Worker(on_compile) for _ in range(size)]
+        self._size = size
+        # Workers beyond `size` only compile, on cores that would stand idle. None starts before it has work.
+        self._workers = [Worker(on_compile) for _ in range(max(size, _usable_cores()))]
 
     def __enter__(self) -> Self:
         return self
@@ -39,24 +45,24 @@ class LocalPool:
             worker.close()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[str, Run]]:
-        waiting = deque(jobs)
+        agenda = Agenda(jobs)
         finished: queue.SimpleQueue[tuple[str, Run] | BaseException] = queue.SimpleQueue()
 
-        def tend(worker: Worker) -> None:
-            while True:
-                try:
-                    job = waiting.popleft()
-                except IndexError:
-                    return
-                try:
-                    made = worker.attempt(job.task, job.instance)
-                    finished.put((job.key, judge(job.problem, job.instance, job.task, made)))
-                except BaseException as error:
-                    finished.put(error)
-                    return
+        def tend(worker: Worker, only_rehearsals: bool) -> None:
+            try:
+                while work := agenda.take(only_rehearsals=only_rehearsals):
+                    if isinstance(work, Job):
+                        made = worker.attempt(work.task, work.instance)
+                        finished.put((work.key, judge(work.problem, work.instance, work.task, made)))
+                        continue
+                    for rehearsal in work:
+                        worker.attempt(rehearsal.task, rehearsal.instance)
+                        agenda.rehearsed(rehearsal)
+            except BaseException as error:
+                finished.put(error)
 
-        for worker in self._workers:
-            threading.Thread(target=tend, args=(worker,), daemon=True).start()
+        for place, worker in enumerate(self._workers):
+            threading.Thread(target=tend, args=(worker, place >= self._size), daemon=True).start()
         try:
             for _ in jobs:
                 result = wait_for(finished)
@@ -64,4 +70,9 @@ class LocalPool:
                     raise result
                 yield result
         finally:
-            waiting.clear()
+            agenda.clear()
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_COMPILERS)

@@ -178,20 +178,24 @@ def solver_for(suite: Suite, problem: Problem[Any], spec: SolverSpec) -> Solver:
     return find_solver(problem, spec.command or spec.python or spec.solver or spec.name, spec.settings, suite.folder)
 
 
+def effort_for(suite: Suite, entry: Entry, spec: SolverSpec) -> Effort:
+    """Each value from the last of suite, instances and solver that sets it. Time and iterations go together."""
+    values: dict[str, Any] = {}
+    for level in (suite.spec, entry.spec, spec):
+        given = {name: getattr(level, name) for name in Effort.model_fields if getattr(level, name) is not None}
+        values |= ({"time_limit": None, "iterations": None} if level.time_limit or level.iterations else {}) | given
+    return Effort(**values)
+
+
 def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, reference: float | None) -> list[Job]:
     """One job for each seed. A suite file gives only their number, so that none can be picked after the fact."""
-    levels: list[Effort] = [spec, entry.spec, suite.spec]
-
-    def setting(name: str) -> Any:
-        return next((getattr(level, name) for level in levels if getattr(level, name) is not None), None)
-
-    budget = next((level for level in levels if level.time_limit or level.iterations), suite.spec)
-    target = reference if setting("stop_at_reference") else suite.target
-    limits = Limits(time_limit=budget.time_limit, iterations=budget.iterations, target=target)
-    deadline = setting("deadline") or deadline_for(limits.time_limit) or suite.default_deadline
+    effort = effort_for(suite, entry, spec)
+    target = reference if effort.stop_at_reference else suite.target
+    limits = Limits(time_limit=effort.time_limit, iterations=effort.iterations, target=target)
+    deadline = effort.deadline or deadline_for(limits.time_limit) or suite.default_deadline
     check_placeholders(solver, limits)
     jobs, problem = [], entry.problem
-    for seed in range(suite.first_seed, suite.first_seed + (setting("seeds") or _DEFAULT_SEEDS)):
+    for seed in range(suite.first_seed, suite.first_seed + (effort.seeds or _DEFAULT_SEEDS)):
         task = Task(solver=solver, seed=seed, limits=limits, sense=problem.sense, deadline=deadline)
         key = run_key(problem, entry.case.fingerprint, task) if suite.is_stored else f"{spec.name}, seed {seed}"
         former_key = entry.former_fingerprint and run_key(problem, entry.former_fingerprint, task)

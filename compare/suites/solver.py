@@ -38,6 +38,11 @@ class Solver:
         return isinstance(self.source, str) and self.source.startswith("truegap.")
 
     @property
+    def is_compiled(self) -> bool:
+        """Whether it is one of our own searches, which run as kernels and watch the clock. A MILP is not."""
+        return self.built_in and "backend" not in self.settings
+
+    @property
     def bytes_per_pair(self) -> float:
         """The memory that it needs for each entry of a cost table, where its module says. A user's gets two copies."""
         if not self.built_in:

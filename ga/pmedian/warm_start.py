@@ -4,7 +4,7 @@ from numpy.random import Generator
 
 from ...models import Budget, Outcome
 from ...models.arrays import Ints
-from ...models.pmedian import PMedian, exact
+from ...models.pmedian import PMedian, enumeration, exact
 from ..loops.evolution import evolve
 from .memetic import MemeticSettings
 from .variation import SiteBreeder
@@ -13,6 +13,8 @@ BYTES_PER_PAIR = exact.BYTES_PER_PAIR
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
+    if enumeration.is_tiny(instance):
+        return enumeration.enumerate_sites(instance, budget)
     exact.require_room(instance)
     # Briefer children than memetic's: the relaxation will point to the rest.
     breeder, iterations = SiteBreeder(instance, rng, grafts=12, kicks=6), 20 + instance.p // 2

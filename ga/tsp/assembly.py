@@ -11,7 +11,7 @@ import numpy as np
 from ...models.arrays import Ints, Ints32
 from ...models.runtime.compiled import tight_kernel
 from .cycles import Cycles, cut_place
-from .graph import Graph, cost, widen
+from .graph import Graph, cost
 
 _NODES_SEARCHED_FULLY = 6
 
@@ -47,7 +47,7 @@ def links_of(order: Ints) -> Ints32:
 @tight_kernel
 def follow(links: Ints32, start: int, order: Ints) -> int:
     """Write the subtour through `start` into `order`, and return its size."""
-    previous, node, size = widen(links[start, 0]), start, 0
+    previous, node, size = links[start, 0], start, 0
     while size == 0 or node != start:
         order[size] = node
         previous, node, size = node, links[node, 0] + links[node, 1] - previous, size + 1
@@ -158,7 +158,7 @@ def _cheapest_merge(graph: Graph, links: Ints32, bench: Bench, size: int) -> tup
                     continue
                 ac = graph.neighbour_costs[a, rank] if near else cost(costs, a, c)
                 for side in range(4):
-                    b, d = widen(links[a, side & 1]), widen(links[c, side >> 1])
+                    b, d = links[a, side & 1], links[c, side >> 1]
                     price = ac + cost(costs, b, d) - cost(costs, a, b) - cost(costs, c, d)
                     if price < best[0]:
                         best = (price, a, b, c, d)

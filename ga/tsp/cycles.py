@@ -12,7 +12,6 @@ from numpy.random import Generator
 from ...models.arrays import Ints, Ints32
 from ...models.runtime.compiled import kernel, tight_kernel
 from ..operators.draws import below
-from .graph import widen
 
 _TABU_PATIENCE = 20
 _LONGEST_TABU = 10
@@ -74,11 +73,16 @@ def _not_among(first: int, second: int, one: int, other: int) -> tuple[int, int]
 def _take_edge(unused: Ints32, node: int, tour: int, rng: Generator) -> int:
     """Use up one of the tour's edges at `node`, and return its other end."""
     other = unused[node, tour, 1 if unused[node, tour, 1] >= 0 and rng.random() < 0.5 else 0]
-    for here, there in ((node, widen(other)), (widen(other), node)):
-        if unused[here, tour, 0] == there:
-            unused[here, tour, 0] = unused[here, tour, 1]
-        unused[here, tour, 1] = -1
+    _drop_end(unused, node, tour, other)
+    _drop_end(unused, other, tour, node)
     return other
+
+
+@tight_kernel
+def _drop_end(unused: Ints32, node: int, tour: int, end: int) -> None:
+    if unused[node, tour, 0] == end:
+        unused[node, tour, 0] = unused[node, tour, 1]
+    unused[node, tour, 1] = -1
 
 
 @tight_kernel

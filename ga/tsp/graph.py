@@ -1,6 +1,6 @@
 """An instance as the kernels see it: costs on demand, and a short list of neighbours for each node."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -17,9 +17,6 @@ _MOST_ASSIGNED_CITIES = 1000
 _POTENTIAL_ROUNDS = 30
 _NEIGHBOURS = 10
 _SURE_NEIGHBOURS = 5
-
-widen: Any = np.int64
-"""Numba compiles a kernel anew for each integer type, so narrow entries and constants are passed through this."""
 
 
 class Costs(NamedTuple):

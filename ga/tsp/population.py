@@ -10,7 +10,7 @@ from ...models.runtime.compiled import kernel, tight_kernel
 from ..operators.draws import shuffle_front
 from .assembly import Bench, assemble, follow, relink
 from .cycles import ab_cycles, block_around, cycles_beside
-from .graph import Graph, widen
+from .graph import Graph
 
 BYTES_PER_NODE_AND_MEMBER = 32
 _TIE = 1e-13
@@ -49,7 +49,7 @@ def _enrol(census: Census, links: Ints32) -> None:
     for node in range(links.shape[1]):
         for member in range(len(links)):
             for side in range(2):
-                _count(census, node, widen(links[member, node, side]), widen(1))
+                _count(census, node, links[member, node, side], 1)
 
 
 @tight_kernel
@@ -109,7 +109,7 @@ def _mate(
     count = len(cycles.starts) - 1
     if count == 0:
         return
-    for place in range(follow(links, widen(0), bench.order)):
+    for place in range(follow(links, 0, bench.order)):
         bench.place[bench.order[place]] = place
     centres, chosen, children = np.arange(count), np.empty(count, dtype=np.int64), min(children, count)
     shuffle_front(rng, centres, count if blocks else children)

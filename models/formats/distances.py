@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..runtime.compiled import kernel, tight_kernel
+from ..runtime.compiled import interpreted, kernel, tight_kernel
 from ..runtime.memory import require_memory
 
 Rounding = Literal["none", "nearest", "floor", "ceil"]
@@ -17,6 +17,8 @@ _METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle", "
 _NONE, _NEAREST, _FLOOR, _CEIL = range(4)
 _EUCLIDEAN, _MANHATTAN, _MAXIMUM, _ATT, _GEO, _GREAT_CIRCLE, _XRAY1, _XRAY2 = range(8)
 _EARTH_RADIUS_METRES = 6_371_008.8
+_MOST_INTERPRETED = 2500
+"""So few distances take less time in plain Python than loading their kernel does."""
 
 
 class Rule(NamedTuple):
@@ -35,7 +37,8 @@ def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, round
     require_memory(8 * len(origins) * len(destinations), f"a {len(origins):,} by {len(destinations):,} distance table")
     matrix = np.empty((len(origins), len(destinations)))
     points = np.vstack([origins, destinations], dtype=np.float64)
-    _fill(matrix, points, rule(metric, rounding))
+    with interpreted(matrix.size <= _MOST_INTERPRETED), np.errstate(all="ignore"):
+        _fill(matrix, points, rule(metric, rounding))
     return matrix
 
 
@@ -73,7 +76,8 @@ def distance(points: Floats, a: int, b: int, how: Rule) -> float:
         length = _tsplib_geo(points[a, 0], points[a, 1], points[b, 0], points[b, 1])
     elif how.metric == _GREAT_CIRCLE:
         across = math.cos(math.radians(points[a, 0])) * math.cos(math.radians(points[b, 0]))
-        haversine = math.sin(math.radians(dx) / 2) ** 2 + across * math.sin(math.radians(dy) / 2) ** 2
+        north, east = math.sin(math.radians(dx) / 2), math.sin(math.radians(dy) / 2)
+        haversine = north * north + across * (east * east)
         length = 2 * _EARTH_RADIUS_METRES * math.asin(min(1.0, math.sqrt(haversine)))
     elif how.metric == _XRAY1:
         length = 100.0 * max(min(dx, abs(dx - 360.0)), dy, dz)

@@ -1,5 +1,6 @@
 """One clock for all solvers. It stands still while Numba compiles or loads a kernel, ours or the user's."""
 
+import gc
 import sys
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ class _CompilerWatch(event.Listener):
         self.depth = 0
         self.entered = 0.0
         self.total = 0.0
+        self.was_collecting = True
         self.observers: list[Callable[[bool], None]] = []
 
     def on_start(self, event: event.Event) -> None:
@@ -24,11 +26,17 @@ class _CompilerWatch(event.Listener):
             self.entered = time.perf_counter()
         self.depth += 1
         if self.depth == 1:
+            # The compiler makes so many objects that sifting them for garbage would take a tenth of its time.
+            self.was_collecting = gc.isenabled()
+            gc.disable()
             for observer in self.observers:
                 observer(True)
 
     def on_end(self, event: event.Event) -> None:
         if self.depth == 1:
+            if self.was_collecting:
+                gc.enable()
+                gc.collect(1)  # Or the solver would pay for it.
             for observer in self.observers:
                 observer(False)
             self.total += time.perf_counter() - self.entered

@@ -1,55 +1,89 @@
 """Decorators for Numba kernels, cached on disk under a digest of the code that they contain."""
 
+import contextlib
 import inspect
 import os
 import tempfile
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core import config
+from numba.extending import typeof_impl
 
 from . import clock  # noqa: F401  The clock must be listening before anything compiles.
+from .callees import Callee
 from .sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INTERPRETED = ContextVar("interpreted", default=False)
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use."""
-    return _compile(function)
+    return cast(Function, _Kernel(function, allocates=True))
 
 
 def tight_kernel(function: Function) -> Function:
     """A kernel for inner loops. It cannot allocate or return arrays, and so pays for no reference counting."""
-    return _compile(function, _nrt=False)
+    return cast(Function, _Kernel(function, allocates=False))
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "_nrt": True} | options
-    folder = _cache_folder(inspect.getfile(function))
-    if folder is None:
-        return cast(Function, numba.njit(**options)(function))
-    # Numba reads its cache folder while decorating; the user's own functions keep theirs.
-    settings: Any = config
-    users_folder, settings.CACHE_DIR = settings.CACHE_DIR, folder
+@contextlib.contextmanager
+def interpreted(wanted: bool = True) -> Iterator[None]:
+    """Run kernels as plain Python. It is for tiny inputs, where a test shows that no bit of the result changes."""
+    token = _INTERPRETED.set(wanted)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        yield
     finally:
-        settings.CACHE_DIR = users_folder
+        _INTERPRETED.reset(token)
+
+
+class _Kernel:
+    """A function with two compiled forms, each made when first needed: for calls from Python, and from kernels."""
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._options = {"error_model": "numpy", "_nrt": allocates, "no_cfunc_wrapper": True}
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._function if _INTERPRETED.get() else self._entry)(*arguments)
+
+    @cached_property
+    def _entry(self) -> Callable[..., Any]:
+        folder = cache_folder(Path(inspect.getfile(self._function)))
+        # Numba reads its cache folder while decorating; the user's own functions keep theirs.
+        settings = vars(config)
+        users_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
+        try:
+            return numba.njit(cache=folder is not None, nogil=True, **self._options)(self._function)
+        finally:
+            settings["CACHE_DIR"] = users_folder
+
+    @cached_property
+    def callee(self) -> Callee:
+        return Callee(self._function, self._options)
+
+
+@typeof_impl.register(_Kernel)
+def _type_within_a_kernel(called: _Kernel, _: object) -> Any:
+    return numba.typeof(called.callee)
 
 
 @cache
-def _cache_folder(file: str) -> str | None:
+def cache_folder(file: Path) -> Path | None:
     """Numba alone would keep a stale kernel after an edit to another file whose kernels or constants it uses."""
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("truegap"))
     try:
-        folder = root / "kernels" / source_digest(Path(file))
+        folder = root / "kernels" / source_digest(file)
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None
-    return str(folder)
+    return folder
