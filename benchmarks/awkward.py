@@ -30,6 +30,7 @@ from truegap.models.zones import Zones
 
 KINDS = ("plain", "scaled", "mixed", "ties", "zeros", "forbidden", "no road", "offset")
 METHODS = {"exact": ("exact", {}), "CBC": ("milp", {"backend": "cbc"}), "HiGHS": ("milp", {"backend": "highs"})}
+PMEDIAN_SEARCH = "truegap.ga.pmedian.warm_start:search"
 SECONDS = 20
 _LARGEST = 1e15
 
@@ -133,7 +134,7 @@ def _roadworks(rng: Generator, kind: str) -> tuple[RoadWorks, Iterator[Any]]:
 
 def _busstops(rng: Generator, kind: str) -> tuple[Town, Iterator[Any]]:
     candidates = int(rng.integers(1, 7))
-    usual = _generated("busstops", rng, candidates=candidates, districts=int(rng.integers(1, 4)))
+    usual = _generated("busstops", rng, candidates=candidates, regions=int(rng.integers(1, 4)))
     metre = 10.0 ** rng.integers(-9, 11) if kind in ("scaled", "mixed") else 1.0
     grid = 1000.0 if kind == "ties" else 1.0
 
@@ -205,8 +206,12 @@ def run(problem: str, instance: Any, solver: str, settings: dict[str, Any], seco
 def examine(problem: str, seed: int) -> list[Finding]:
     """What each of the problem's exact methods makes of an awkward instance."""
     (instance, optimum), found = awkward_instance(problem, seed), find_problem(problem)
-    runs = {name: run(problem, instance, *how) for name, how in METHODS.items() if how[0] in found.solvers}
-    return [_finding(name, one, optimum, found.sense) for name, one in runs.items()]
+    runs = [(name, run(problem, instance, *how)) for name, how in METHODS.items() if how[0] in found.solvers]
+    findings = [_finding(name, one, optimum, found.sense) for name, one in runs]
+    if problem == "pmedian":  # `exact` enumerates such small ones, so it counts as right only if its search is too.
+        searched = _finding("exact", run(problem, instance, PMEDIAN_SEARCH, {}), optimum, found.sense)
+        findings[0] = max(findings[0], searched, key=lambda one: ("proven", "open", "wrong").index(one.verdict))
+    return findings
 
 
 def examine_map(seed: int) -> list[Finding]:

@@ -29,7 +29,7 @@ class Problem(Generic[Instance]):
     read: Callable[..., Instance]
     """`read(source, ...)` makes an instance from a path, a data frame or an array."""
     score: Callable[[Instance, Any], float]
-    """The objective by plain code that no solver shares. Raises `InvalidSolution`."""
+    """`score(instance, solution)` gives the objective, by plain code. Raises `InvalidSolution` with the reason."""
     file_options: tuple[str, ...] = ()
     """The reader's options that name further files. In a suite they are relative to it, as the input is."""
     generate: Callable[..., Instance] | None = None

@@ -34,6 +34,20 @@ def test_the_readmes_table_is_the_reports():
     assert table in (ROOT / "reports/galvao100/report.md").read_text("utf-8")
 
 
+def test_the_readmes_findings_are_the_reports():
+    findings = README[README.index("## What it finds") : README.index("## Limits")]
+    reports = "".join(
+        (ROOT / f"reports/{name}/report.md").read_text("utf-8") for name in ("parking", "peers", "cold-start")
+    )
+    figures = re.findall(r"\d+\.\d+(?:%| times as fast)", " ".join(findings.split()))
+    assert len(figures) == len(re.findall(r"\d\.\d", findings)) >= 6
+    assert [figure for figure in figures if not re.search(rf"(?<![\d.]){re.escape(figure)}", reports)] == []
+    tours = reports[reports.index("## Seven TSPs") :].split("\n\n")[1].splitlines()[2:]
+    hits = [re.search(r"(\d+) of (\d+)", row.split("|")[3]).groups() for row in tours]
+    assert all(hit == runs for hit, runs in hits)
+    assert f"optimal in all {sum(int(runs) for _, runs in hits)} runs" in findings
+
+
 def test_the_python_page(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(blocks((ROOT / "docs/python.md").read_text("utf-8"), "python")[0], {})

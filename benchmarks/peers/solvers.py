@@ -79,8 +79,8 @@ class _SwapOne(Mutation):
 
 
 def pymoo_ga(instance: PMedian, rng: np.random.Generator, budget: Budget) -> Any:
-    founders = rng.permuted(np.tile(np.arange(instance.sites) < instance.p, (100, 1)), axis=1)
-    algorithm: Any = GA(100, sampling=founders, crossover=_KeepCommon(rng), mutation=_SwapOne(rng))
+    initial = rng.permuted(np.tile(np.arange(instance.sites) < instance.p, (100, 1)), axis=1)
+    algorithm: Any = GA(100, sampling=initial, crossover=_KeepCommon(rng), mutation=_SwapOne(rng))
     algorithm.setup(_Sites(instance), termination=NoTermination(), seed=int(rng.integers(2**31)))
     for _ in budget.steps():
         algorithm.next()

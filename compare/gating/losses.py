@@ -73,8 +73,12 @@ def _widest_spread(errors: list[Errors], suspect: int) -> float:
     return float(max([*(np.ptp(one.before) for one in errors), *others]))
 
 
+def pooled_alarm(errors: list[Errors], min_effect: float, level: float) -> bool:
+    return pooled_p_value(errors) < level and max(one.loss for one in errors) > min_effect
+
+
 def has_regressed(errors: list[Errors], min_effect: float = DEFAULT_MIN_EFFECT) -> bool:
     """The whole gate for a suite with one solver."""
     changed = max(1, sum(one.changed for one in errors))
-    pooled = pooled_p_value(errors) < POOLED_LEVEL and max(one.loss for one in errors) > min_effect
-    return pooled or bool(instance_alarms(errors, min_effect, INSTANCE_LEVEL / changed))
+    alarms = instance_alarms(errors, min_effect, INSTANCE_LEVEL / changed)
+    return pooled_alarm(errors, min_effect, POOLED_LEVEL) or bool(alarms)

@@ -9,7 +9,15 @@ import pandas as pd
 from ...models.outcome import shortfall
 from ..results.results import Results, by_case, by_solver, rows_of
 from .baseline import Baseline
-from .losses import DEFAULT_MIN_EFFECT, INSTANCE_LEVEL, POOLED_LEVEL, Errors, instance_alarms, pooled_p_value
+from .losses import (
+    DEFAULT_MIN_EFFECT,
+    INSTANCE_LEVEL,
+    POOLED_LEVEL,
+    Errors,
+    instance_alarms,
+    pooled_alarm,
+    pooled_p_value,
+)
 from .verdict import Check, Judged
 
 
@@ -71,7 +79,7 @@ def _solver_checks(
         )
 
     p_value, alarms = pooled_p_value(errors), instance_alarms(errors, min_effect, instance_level)
-    passed = p_value >= pooled_level or errors[worst].loss <= min_effect
+    passed = not pooled_alarm(errors, min_effect, pooled_level)
     if not (passed and alarms):
         allowed = f"at most {min_effect:g}%, or chance (p of at least {pooled_level:.2g})"
         yield check(worst, f"p = {p_value:.2g} over {len(runs)} paired runs", allowed, passed)

@@ -20,7 +20,7 @@ from ..results.records import Limits
 from ..suites.functions import locate
 from ..suites.jobs import Job
 
-_BRIEFLY = Limits(time_limit=0.3, iterations=30)
+_BRIEFLY = Limits(time_limit=0.1, iterations=30)
 _LARGEST_REHEARSED = 1000
 """A larger instance takes long to prepare, and may not fit into memory once more than was asked for."""
 

@@ -78,7 +78,7 @@ def _evolve(
             if fitness[member] > value:
                 value = fitness[member]
                 _copy(choice, best)
-        _reproduce(block, members, fitness if fitness.max() > -np.inf else -shortfall, rates, rng)
+        _reproduce(block, members, fitness if max(fitness) > -np.inf else -shortfall, rates, rng)
         if value > before:
             return generation + 1, value
     return generations, value

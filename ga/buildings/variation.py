@@ -36,19 +36,19 @@ class BlockBreeder:
         self.block, self.rng, self.trials = block_of(instance), rng, trials
         self.worst = 1 - float(instance.log_probabilities.min(axis=1, where=instance.allowed, initial=0).sum())
 
-    def found(self) -> Individual:
+    def initial(self) -> Individual:
         choice = self.menu.favourite.copy()
         _perturb(self.block, self.menu, self.rng, choice, int(self.rng.integers(1, 9)))
         return self._individual(choice)
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         """Uniform crossover in every other trial, and forced changes of height in the rest."""
         for trial in range(self.trials):
             choice, changes = parent.genes.copy(), int(self.rng.integers(1, 4))
-            if donor is not None and trial % 2 == 0:
-                differing = np.flatnonzero(choice != donor.genes)
+            if mate is not None and trial % 2 == 0:
+                differing = np.flatnonzero(choice != mate.genes)
                 taken = differing[self.rng.random(len(differing)) < 0.5]
-                choice[taken], changes = donor.genes[taken], 0 if len(taken) else changes
+                choice[taken], changes = mate.genes[taken], 0 if len(taken) else changes
             _perturb(self.block, self.menu, self.rng, choice, changes)
             parent = min(self._individual(choice), parent, key=lambda individual: individual.cost)
         return parent

@@ -1,4 +1,4 @@
-"""Founders, crossover and mutation of layouts, each followed by a descent."""
+"""Initial layouts, their crossover and their mutation, each followed by a descent."""
 
 import math
 from functools import partial
@@ -24,17 +24,17 @@ class LayoutBreeder:
         self.network, self.rng, self.budget, self.mutation_rate = network, rng, budget, mutation_rate
         self.sweeps = 1 + _WORK_BETWEEN_CHECKS // network.access.size
 
-    def found(self) -> Individual:
+    def initial(self) -> Individual:
         """From a sparse random layout: good ones serve few of many candidates, and adding is cheaper than dropping."""
         optional = self.network.optional
         density = self.rng.random() / math.sqrt(len(optional))
         return self._improved(~optional | (self.rng.random(len(optional)) < density))
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         layout = parent.genes.copy()
-        if donor is not None:
-            two_point_crossover(self.rng, layout, donor.genes.copy())
-        if donor is None or self.rng.random() < self.mutation_rate or _is_copy(layout, parent, donor):
+        if mate is not None:
+            two_point_crossover(self.rng, layout, mate.genes.copy())
+        if mate is None or self.rng.random() < self.mutation_rate or _is_copy(layout, parent, mate):
             redraw(self.rng, self.network.optional, layout)
         child = self._improved(layout)
         return child if child.cost <= parent.cost else parent

@@ -27,17 +27,17 @@ class Individual(NamedTuple):
 
 
 class Breeder(Protocol):
-    def found(self) -> Individual:
+    def initial(self) -> Individual:
         """A new individual from a random start."""
         ...
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
-        """A child no worse than `parent`: by crossover with `donor` and mutation, or by mutation alone."""
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
+        """A child no worse than `parent`: by crossover with `mate` and mutation, or by mutation alone."""
         ...
 
 
 def evolve(breeder: Breeder, rng: Generator, budget: Budget, population: int, default: int) -> Individual:
-    """The best individual of the GA. One iteration is one founder or child, and `default` applies without a limit.
+    """The best individual of the GA. One iteration makes one individual, and `default` applies without a limit.
 
     A child replaces only its own parent, which keeps the population diverse. A population that has converged is
     merged with the best so far and followed by a larger one, so that short and long budgets are both used well.
@@ -46,7 +46,7 @@ def evolve(breeder: Breeder, rng: Generator, budget: Budget, population: int, de
 
 
 def iterate(breeder: Breeder, budget: Budget, patience: int, default: int) -> Individual:
-    """The best of mutating one individual, which is founded anew after `patience` children without a gain."""
+    """The best of mutating one individual, with a restart after `patience` children without a gain."""
     return _best_within(budget, _restarts(breeder, patience), default)
 
 
@@ -57,7 +57,7 @@ def _best_within(budget: Budget, individuals: Iterator[Individual], default: int
             best = individual
             if best.feasible:
                 budget.report(best.cost if budget.sense == "min" else -best.cost, best.solution)
-    return best or next(individuals)  # However short the budget, there is one founder.
+    return best or next(individuals)  # However short the budget, there is one individual.
 
 
 def _populations(breeder: Breeder, rng: Generator, size: int) -> Iterator[Individual]:
@@ -65,7 +65,7 @@ def _populations(breeder: Breeder, rng: Generator, size: int) -> Iterator[Indivi
     while True:
         members: list[Individual] = []
         for _ in range(size):
-            members.append(breeder.found())
+            members.append(breeder.initial())
             yield members[-1]
         yield from _converge(breeder, rng, members)
         if champion is not None:
@@ -79,8 +79,8 @@ def _converge(breeder: Breeder, rng: Generator, members: list[Individual]) -> It
     while idle_generations < 2:
         before = [member.cost for member in members]
         order = rng.permutation(len(members))
-        for parent, donor in zip(order, np.roll(order, 1), strict=True):
-            members[parent] = breeder.breed(members[parent], members[donor])
+        for parent, mate in zip(order, np.roll(order, 1), strict=True):
+            members[parent] = breeder.breed(members[parent], members[mate])
             yield members[parent]
         costs = [member.cost for member in members]
         if min(costs) == max(costs):
@@ -90,7 +90,7 @@ def _converge(breeder: Breeder, rng: Generator, members: list[Individual]) -> It
 
 def _restarts(breeder: Breeder, patience: int) -> Iterator[Individual]:
     while True:
-        current, idle = breeder.found(), 0
+        current, idle = breeder.initial(), 0
         yield current
         while idle < patience:
             child = breeder.breed(current, None)

@@ -11,7 +11,7 @@ from ..loops.evolution import iterate
 from ..loops.sampling import sample
 from ..operators.draws import below, shuffle_front
 from .memetic import MemeticSettings, default_iterations
-from .route import Route, Town, adopt, new_route, total_cost, town_of
+from .route import Costs, Route, adopt, costs_of, new_route, total_cost
 from .variation import RouteBreeder
 
 
@@ -22,20 +22,20 @@ def local_search(instance: Parking, rng: Generator, budget: Budget) -> Ints | No
 
 
 def random_search(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
-    town, route, stops = town_of(instance), new_route(instance.lots + 1), np.arange(instance.lots + 1)
+    costs, route, stops = costs_of(instance), new_route(instance.lots + 1), np.arange(instance.lots + 1)
 
     def draw(best: float, count: int) -> tuple[int, float]:
-        return _draw(town, route, stops, best, rng, count)
+        return _draw(costs, route, stops, best, rng, count)
 
-    return sample(budget, draw, lambda: route.stops[: route.size[0]].copy(), town.penalty)
+    return sample(budget, draw, lambda: route.stops[: route.size[0]].copy(), costs.penalty)
 
 
 @tight_kernel
-def _draw(town: Town, route: Route, stops: Ints, total: float, rng: Generator, count: int) -> tuple[int, float]:
+def _draw(costs: Costs, route: Route, stops: Ints, total: float, rng: Generator, count: int) -> tuple[int, float]:
     for drawn in range(count):
-        lots = town.fewest + below(rng, town.most - town.fewest + 1)
+        lots = costs.fewest + below(rng, costs.most - costs.fewest + 1)
         shuffle_front(rng, stops[1:], lots)
-        adopt(town, route, stops, lots + 1)
-        if total_cost(town, route) < total:
-            return drawn + 1, total_cost(town, route)
+        adopt(costs, route, stops, lots + 1)
+        if total_cost(costs, route) < total:
+            return drawn + 1, total_cost(costs, route)
     return count, total

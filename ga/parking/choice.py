@@ -8,7 +8,7 @@ from ...models.arrays import Floats, Ints
 from ...models.parking.instance import DEPOT
 from ...models.runtime.compiled import tight_kernel
 from .reorder import reorder
-from .route import Route, Town, after, before, exchange, total_cost
+from .route import Costs, Route, after, before, exchange, total_cost
 
 
 class Prices(NamedTuple):
@@ -35,15 +35,15 @@ def new_prices(stops: int) -> Prices:
 
 
 @tight_kernel
-def _price_walks(town: Town, route: Route, prices: Prices) -> None:
+def _price_walks(costs: Costs, route: Route, prices: Prices) -> None:
     """Only the stops nearer than a customer's second-nearest on the route can matter to that customer."""
     prices.gain[:] = 0.0
     for stop in route.stops[: route.size[0]]:
         head, tail = before(route, stop), after(route, stop)
-        shortcut = town.drive[head, tail] if route.size[0] > 2 else 0.0
-        prices.loss[stop] = shortcut - town.drive[head, stop] - town.drive[stop, tail]
-    for customer in range(len(town.walk)):
-        walk, ranked = town.walk[customer], town.nearest_lots[customer]
+        shortcut = costs.drive[head, tail] if route.size[0] > 2 else 0.0
+        prices.loss[stop] = shortcut - costs.drive[head, stop] - costs.drive[stop, tail]
+    for customer in range(len(costs.walk)):
+        walk, ranked = costs.walk[customer], costs.nearest_lots[customer]
         first, second_rank = -1, len(ranked)
         for rank in range(len(ranked)):
             if route.place[ranked[rank]] >= 0:
@@ -60,12 +60,12 @@ def _price_walks(town: Town, route: Route, prices: Prices) -> None:
 
 
 @tight_kernel
-def _price_detours(town: Town, route: Route, prices: Prices, stop: int) -> None:
+def _price_detours(costs: Costs, route: Route, prices: Prices, stop: int) -> None:
     detours, behind, size = prices.detours, prices.behind, route.size[0]
     detours[:] = np.inf
-    into, out_of, head = town.drive_into[stop], town.drive[stop], route.stops[size - 1]
+    into, out_of, head = costs.drive_into[stop], costs.drive[stop], route.stops[size - 1]
     for tail in route.stops[:size]:
-        detour = into[head] + out_of[tail] - (town.drive[head, tail] if size > 1 else 0.0)
+        detour = into[head] + out_of[tail] - (costs.drive[head, tail] if size > 1 else 0.0)
         if detour < detours[2]:
             rank = 2
             while rank > 0 and detour < detours[rank - 1]:
@@ -76,31 +76,31 @@ def _price_detours(town: Town, route: Route, prices: Prices, stop: int) -> None:
 
 
 @tight_kernel
-def best_move(town: Town, route: Route, prices: Prices) -> Move:
+def best_move(costs: Costs, route: Route, prices: Prices) -> Move:
     """The move that saves most, among those that keep or bring the number of lots towards its range."""
-    _price_walks(town, route, prices)
-    lots, drive = route.size[0] - 1, town.drive
+    _price_walks(costs, route, prices)
+    lots, drive = route.size[0] - 1, costs.drive
     best, cheapest = Move(-np.inf, -1, -1, -1), -1
     for stop in route.stops[: lots + 1]:
         if stop != DEPOT and (cheapest < 0 or prices.loss[stop] < prices.loss[cheapest]):
             cheapest = int(stop)
-    if lots > town.fewest:
+    if lots > costs.fewest:
         best = Move(-float(prices.loss[cheapest]), cheapest, -1, -1)
     for entering in range(len(route.place)):
         if route.place[entering] >= 0:
             continue
-        _price_detours(town, route, prices, entering)
+        _price_detours(costs, route, prices, entering)
         gain, relief = float(prices.gain[entering]), prices.relief[entering]
-        if lots < town.most and gain - prices.detours[0] > best.saving:
+        if lots < costs.most and gain - prices.detours[0] > best.saving:
             best = Move(float(gain - prices.detours[0]), -1, entering, int(prices.behind[0]))
         for place in range(lots + 1):
             leaving = int(route.stops[place])
             walking = gain + relief[leaving] - prices.loss[leaving]
             relief[leaving] = 0.0
-            if leaving == DEPOT or not town.fewest <= lots <= town.most:
+            if leaving == DEPOT or not costs.fewest <= lots <= costs.most:
                 continue
             head, tail = route.stops[place - 1 if place else lots], route.stops[place + 1 if place < lots else 0]
-            detour = town.drive_into[entering, head] + drive[entering, tail] - (drive[head, tail] if lots > 1 else 0.0)
+            detour = costs.drive_into[entering, head] + drive[entering, tail] - (drive[head, tail] if lots > 1 else 0.0)
             behind = leaving
             for rank in range(3):
                 if prices.detours[rank] >= detour:
@@ -113,17 +113,17 @@ def best_move(town: Town, route: Route, prices: Prices) -> Move:
 
 
 @tight_kernel
-def descend(town: Town, route: Route, prices: Prices) -> float:
+def descend(costs: Costs, route: Route, prices: Prices) -> float:
     """Bring the number of lots into range, then improve order and choice in turn. Returns the total cost."""
     total = np.inf
     while True:
-        in_range = town.fewest <= route.size[0] - 1 <= town.most
+        in_range = costs.fewest <= route.size[0] - 1 <= costs.most
         if in_range:
-            reorder(town, route)
-            previous, total = total, total_cost(town, route)
+            reorder(costs, route)
+            previous, total = total, total_cost(costs, route)
             if total >= previous:  # The last saving was only rounding.
                 return total
-        move = best_move(town, route, prices)
+        move = best_move(costs, route, prices)
         if in_range and move.saving <= 1e-12 * total:
             return total
-        exchange(town, route, move.leaving, move.entering, move.behind)
+        exchange(costs, route, move.leaving, move.entering, move.behind)

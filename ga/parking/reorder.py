@@ -4,13 +4,13 @@ Both are priced for one-way streets too: a reversal by the route's running sums,
 """
 
 from ...models.runtime.compiled import tight_kernel
-from .route import Route, Town, adopt, after, before, copy_run
+from .route import Costs, Route, adopt, after, before, copy_run
 
 _NEIGHBOURS = 8
 
 
 @tight_kernel
-def reorder(town: Town, route: Route) -> None:
+def reorder(costs: Costs, route: Route) -> None:
     """Improve around unsettled stops until none is left."""
     busy = True
     while busy:
@@ -18,33 +18,33 @@ def reorder(town: Town, route: Route) -> None:
         for stop in range(len(route.place)):
             if route.unsettled[stop]:
                 route.unsettled[stop] = False
-                if route.place[stop] >= 0 and route.size[0] > 2 and _improve(town, route, stop):
+                if route.place[stop] >= 0 and route.size[0] > 2 and _improve(costs, route, stop):
                     route.unsettled[stop] = busy = True
 
 
 @tight_kernel
-def _improve(town: Town, route: Route, a: int) -> bool:
+def _improve(costs: Costs, route: Route, a: int) -> bool:
     """Make the first improving move that joins `a` to one of its nearest stops on the route."""
     least = 1e-12 * float(max(route.forward[route.size[0]], route.backward[route.size[0]]))
-    drive, next_a, tried = town.drive, after(route, a), 0
+    drive, next_a, tried = costs.drive, after(route, a), 0
     reach = max(drive[a, next_a], drive[before(route, a), a])
-    for b in town.nearest_stops[a]:
+    for b in costs.nearest_stops[a]:
         if route.place[b] < 0 or b == a:
             continue
         tried += 1
         if tried > _NEIGHBOURS or (tried > 2 and drive[a, b] >= reach):
             break
-        if _reverse(town, route, next_a, b, least) or _reverse(town, route, a, before(route, b), least):
+        if _reverse(costs, route, next_a, b, least) or _reverse(costs, route, a, before(route, b), least):
             return True
-        if b != next_a and _swap_runs(town, route, a, b, least):
+        if b != next_a and _swap_runs(costs, route, a, b, least):
             return True
-    return _reverse(town, route, next_a, before(route, a), least)
+    return _reverse(costs, route, next_a, before(route, a), least)
 
 
 @tight_kernel
-def _reverse(town: Town, route: Route, first: int, last: int, least: float) -> bool:
+def _reverse(costs: Costs, route: Route, first: int, last: int, least: float) -> bool:
     """Drive the run from `first` to `last` backwards, if that saves more than `least`."""
-    head, tail, drive = before(route, first), after(route, last), town.drive
+    head, tail, drive = before(route, first), after(route, last), costs.drive
     if first == last or tail == first:
         return False
     start, end, size = route.place[first], route.place[last], route.size[0]
@@ -54,17 +54,17 @@ def _reverse(town: Town, route: Route, first: int, last: int, least: float) -> b
     if saving + drive[head, first] + drive[last, tail] - drive[head, last] - drive[first, tail] <= least:
         return False
     copy_run(route, first, last, True, copy_run(route, tail, head, False, 0))
-    adopt(town, route, route.spare, size)
+    adopt(costs, route, route.spare, size)
     return True
 
 
 @tight_kernel
-def _swap_runs(town: Town, route: Route, a: int, b: int, least: float) -> bool:
+def _swap_runs(costs: Costs, route: Route, a: int, b: int, least: float) -> bool:
     """Turn a, [next_a .. end_a], [b .. end_b], c into a, [b .. end_b], [next_a .. end_a], c for the first good c."""
-    drive, next_a, end_a, size = town.drive, after(route, a), before(route, b), route.size[0]
+    drive, next_a, end_a, size = costs.drive, after(route, a), before(route, b), route.size[0]
     opened = drive[a, next_a] + drive[end_a, b] - drive[a, b]
     room, tried = (route.place[a] - route.place[b]) % size, 0
-    for c in town.nearest_stops[end_a]:
+    for c in costs.nearest_stops[end_a]:
         if drive[end_a, c] >= opened or tried > _NEIGHBOURS:
             break
         if route.place[c] < 0:
@@ -74,6 +74,6 @@ def _swap_runs(town: Town, route: Route, a: int, b: int, least: float) -> bool:
         beyond_b = 0 < (route.place[c] - route.place[b]) % size <= room
         if beyond_b and opened - drive[end_a, c] + drive[end_b, c] - drive[end_b, next_a] > least:
             filled = copy_run(route, b, end_b, False, copy_run(route, c, a, False, 0))
-            adopt(town, route, route.spare, copy_run(route, next_a, end_a, False, filled))
+            adopt(costs, route, route.spare, copy_run(route, next_a, end_a, False, filled))
             return True
     return False

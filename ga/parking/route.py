@@ -9,7 +9,7 @@ from ...models.parking import Parking
 from ...models.runtime.compiled import tight_kernel
 
 
-class Town(NamedTuple):
+class Costs(NamedTuple):
     drive: Floats
     drive_into: Floats
     """The transpose, so that both directions are read along rows."""
@@ -37,13 +37,22 @@ class Route(NamedTuple):
     spare: Ints
 
 
-def town_of(instance: Parking) -> Town:
+def costs_of(instance: Parking) -> Costs:
     walk, drive = instance.walk_costs(), instance.drive
     dearest = np.where(np.isinf(walk), 0.0, walk).max(axis=1).sum() + drive.max(axis=1).sum()
     penalty = float(2 * dearest) or 1.0
     walk = frozen(np.minimum(walk, penalty))
     nearest_stops, nearest_lots = (np.argsort(costs, axis=1, kind="stable") for costs in (drive, walk))
-    return Town(drive, frozen(drive.T), nearest_stops, walk, nearest_lots, penalty, instance.fewest, instance.most)
+    return Costs(
+        drive=drive,
+        drive_into=frozen(drive.T),
+        nearest_stops=nearest_stops,
+        walk=walk,
+        nearest_lots=nearest_lots,
+        penalty=penalty,
+        fewest=instance.fewest,
+        most=instance.most,
+    )
 
 
 def new_route(stops: int) -> Route:
@@ -71,14 +80,14 @@ def before(route: Route, stop: int) -> int:
 
 
 @tight_kernel
-def adopt(town: Town, route: Route, stops: Ints, size: int) -> None:
+def adopt(costs: Costs, route: Route, stops: Ints, size: int) -> None:
     """Make `stops[:size]` the route. Stops that get a new neighbour become unsettled."""
     for place in range(size):
         stop, following = stops[place], stops[place + 1 if place + 1 < size else 0]
         if route.place[stop] < 0 or following not in (after(route, stop), before(route, stop)):
             route.unsettled[stop] = route.unsettled[following] = True
-        route.forward[place + 1] = route.forward[place] + town.drive[stop, following]
-        route.backward[place + 1] = route.backward[place] + town.drive_into[stop, following]
+        route.forward[place + 1] = route.forward[place] + costs.drive[stop, following]
+        route.backward[place + 1] = route.backward[place] + costs.drive_into[stop, following]
     route.place[:] = -1
     for place in range(size):
         route.stops[place], route.place[stops[place]] = stops[place], place
@@ -98,7 +107,7 @@ def copy_run(route: Route, first: int, last: int, reverse: bool, filled: int) ->
 
 
 @tight_kernel
-def exchange(town: Town, route: Route, leaving: int, entering: int, behind: int) -> None:
+def exchange(costs: Costs, route: Route, leaving: int, entering: int, behind: int) -> None:
     """Take `leaving` off the route and put `entering` on it after `behind`. Either may be -1, for none."""
     size = 0
     for stop in route.stops[: route.size[0]]:
@@ -108,15 +117,15 @@ def exchange(town: Town, route: Route, leaving: int, entering: int, behind: int)
         if stop == behind and entering >= 0:
             route.spare[size] = entering
             size += 1
-    adopt(town, route, route.spare, size)
+    adopt(costs, route, route.spare, size)
 
 
 @tight_kernel
-def total_cost(town: Town, route: Route) -> float:
+def total_cost(costs: Costs, route: Route) -> float:
     total = route.forward[route.size[0]]
-    for customer in range(len(town.walk)):
-        for stop in town.nearest_lots[customer]:
+    for customer in range(len(costs.walk)):
+        for stop in costs.nearest_lots[customer]:
             if route.place[stop] >= 0:
-                total += town.walk[customer, stop]
+                total += costs.walk[customer, stop]
                 break
     return float(total)

@@ -23,7 +23,7 @@ Stage = Callable[[Any, Generator, Budget], Any]
 
 def solve_exactly(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
     """Both stages are exact, but the whole is still a heuristic: the first ignores driving."""
-    return _two_stage(instance, rng, budget, pmedian_exact.solve, tsp_exact.solve)
+    return _two_stage(instance, rng, budget, pmedian_exact.search, tsp_exact.solve)
 
 
 def solve_by_gas(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:

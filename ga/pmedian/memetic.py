@@ -1,4 +1,4 @@
-"""Our GA for the p-median: swap optima that trade districts with one another."""
+"""Our GA for the p-median: swap optima that trade regions with one another."""
 
 from numpy.random import Generator
 from pydantic import Field

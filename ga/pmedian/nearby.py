@@ -1,4 +1,4 @@
-"""Which sites and clients lie near one another, so that a move need only look at its own district."""
+"""Which sites and clients lie near one another, so that a move need only look at its own region."""
 
 from typing import Any, NamedTuple
 

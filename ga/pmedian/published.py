@@ -67,7 +67,7 @@ def solve(instance: PMedian, rng: Generator, budget: Budget, settings: GaSetting
 def _breed(by_site: Floats, population: _Population, rng: Generator, children: int) -> int:
     """Each child replaces the worst individual, unless it is a duplicate or no better. Returns at a new best."""
     members, totals = population
-    best = totals.min()
+    best = min(totals)
     for born in range(children):
         mother, father = two_below(rng, len(totals))
         child, total = merge_and_drop(by_site, members[mother], members[father])

@@ -1,4 +1,4 @@
-"""Crossover and mutation that change one district of a layout, each followed by a repair and kept unless worse."""
+"""Crossover and mutation that change one region of a layout, each followed by a repair and kept unless worse."""
 
 from typing import NamedTuple
 
@@ -29,17 +29,17 @@ class SiteBreeder:
         self.layout, self.saved, self.scratch = new_layout(near), new_layout(near), new_scratch(near)
         self.instance, self.rng, self.grafts, self.kicks, self.penalty = instance, rng, grafts, kicks, table.penalty
 
-    def found(self) -> Individual:
+    def initial(self) -> Individual:
         return self.descend_from(self.rng.choice(self.instance.sites, self.instance.p, replace=False))
 
     def descend_from(self, sites: Ints) -> Individual:
         load(self.near, self.layout, sites)
         return self._individual(descend(self.near, self.layout, self.scratch, self.rng))
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         load(self.near, self.layout, parent.genes.sites)
         self.layout.gain[:] = parent.genes.gain
-        sites, grafts = (donor or parent).genes.sites.astype(np.int32), self.grafts if donor else 0
+        sites, grafts = (mate or parent).genes.sites.astype(np.int32), self.grafts if mate else 0
         work = self.near, self.layout, self.saved, self.scratch, self.rng
         return self._individual(_vary(*work, sites, grafts, self.grafts + self.kicks - grafts))
 
@@ -55,7 +55,7 @@ def _vary(
     saved: Layout,
     scratch: Scratch,
     rng: Generator,
-    donor: Ints32,
+    mate: Ints32,
     grafts: int,
     kicks: int,
 ) -> float:
@@ -66,7 +66,7 @@ def _vary(
     for attempt in range(grafts + kicks):
         if attempt >= grafts:
             kick(near, layout, scratch, rng)
-        elif not graft(near, layout, scratch, rng, donor):
+        elif not graft(near, layout, scratch, rng, mate):
             continue
         varied = repair(near, layout, scratch)
         if varied <= total:
@@ -78,34 +78,34 @@ def _vary(
 
 
 @tight_kernel
-def graft(near: Nearby, layout: Layout, scratch: Scratch, rng: Generator, donor: Ints32) -> bool:
-    """Crossover: take over the donor's sites around a random place. Returns False if there are none to take.
+def graft(near: Nearby, layout: Layout, scratch: Scratch, rng: Generator, mate: Ints32) -> bool:
+    """Crossover: take over the mate's sites around a random place. Returns False if there are none to take.
 
     Each takes the place of the site that is then cheapest to close, as in the study's merge and drop. Sizes are
-    spread evenly on a log scale, since small districts are cheap to try and large ones reach further.
+    spread evenly on a log scale, since small regions are cheap to try and large ones reach further.
     """
     missing = 0
-    for place in range(len(donor)):
-        if not is_open(layout, donor[place]):
-            donor[missing], donor[place] = donor[place], donor[missing]
+    for place in range(len(mate)):
+        if not is_open(layout, mate[place]):
+            mate[missing], mate[place] = mate[place], mate[missing]
             missing += 1
     if missing == 0:
         return False
-    around = near.costs[_client_near(near, rng, donor[below(rng, missing)])]
+    around = near.costs[_client_near(near, rng, mate[below(rng, missing)])]
     size = min(missing, int(2.0 * min(missing, 24) ** rng.random()))
     for taken in range(size):
         for place in range(taken + 1, missing):
-            if around[donor[place]] < around[donor[taken]]:
-                donor[taken], donor[place] = donor[place], donor[taken]
-        toggle(near, layout, scratch, donor[taken])
+            if around[mate[place]] < around[mate[taken]]:
+                mate[taken], mate[place] = mate[place], mate[taken]
+        toggle(near, layout, scratch, mate[taken])
     for _ in range(size):
-        for site in donor:
-            scratch.relief[site] = np.inf  # The donor's sites stay.
+        for site in mate:
+            scratch.relief[site] = np.inf  # The mate's sites stay.
         leaving = -1
         for site in layout.sites[: layout.counts[OPEN]]:
             if scratch.relief[site] == 0.0 and (leaving < 0 or layout.loss[site] < layout.loss[leaving]):
                 leaving = site
-        for site in donor:
+        for site in mate:
             scratch.relief[site] = 0.0
         toggle(near, layout, scratch, leaving)
     return True
@@ -127,7 +127,7 @@ def _client_near(near: Nearby, rng: Generator, site: int) -> int:
 
 @tight_kernel
 def kick(near: Nearby, layout: Layout, scratch: Scratch, rng: Generator) -> None:
-    """Mutation: force one to three swaps near a random client, or move a site into or out of its district."""
+    """Mutation: force one to three swaps near a random client, or move a site into or out of its region."""
     client, choice = below(rng, len(layout.first)), rng.random()
     if choice < 0.15:
         entering = best_to_open(layout)

@@ -13,8 +13,14 @@ BYTES_PER_PAIR = exact.BYTES_PER_PAIR
 
 
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
-    if enumeration.is_tiny(instance):
-        return enumeration.enumerate_sites(instance, budget)
+    return (
+        enumeration.enumerate_sites(instance, budget)
+        if enumeration.is_tiny(instance)
+        else search(instance, rng, budget)
+    )
+
+
+def search(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
     exact.require_room(instance)
     # Briefer children than memetic's: the relaxation will point to the rest.
     breeder, iterations = SiteBreeder(instance, rng, grafts=12, kicks=6), 20 + instance.p // 2

@@ -1,4 +1,4 @@
-"""Founders and children of the road works GA. Assigning traffic is the cost, so the forecast says what to assign."""
+"""The individuals of the road works GA. Assigning traffic is the cost, so the forecast says what to assign."""
 
 import math
 
@@ -15,7 +15,7 @@ from .plans import Plan, companies, lay_out, new_memory, new_plan, outlook, reca
 from .variation import anneal, graft, mutate, propose
 
 _BLUR = 1.0
-"""The largest standard deviation of the logarithm of the factors on a founder's forecast."""
+"""The largest standard deviation of the logarithm of the factors on an initial individual's forecast."""
 _STEPS_PER_PAIR = 50
 _MOST_PLACES = 10**6
 """Steps times works in one annealing, which keeps it to milliseconds."""
@@ -26,7 +26,7 @@ _DOUBT = 0.5
 _FEW_WORKS = 30
 """Fewer works get as many trials as these: their trials are cheap, and their forecast is rough."""
 _CHILD_PATIENCE = 0.5
-"""As a share of a founder's."""
+"""As a share of an initial individual's."""
 _GRAFTS = 30
 """A child starts from the most promising of so many."""
 
@@ -40,8 +40,8 @@ class OrderBreeder:
         self.forecast, self.candidates = self.forecaster.forecast, candidates
         self.patience, self.recent_error = trials * max(self.works, _FEW_WORKS), 0.0
 
-    def found(self) -> Individual:
-        """A random order, annealed on a blurred forecast so that founders differ, and then improved in earnest."""
+    def initial(self) -> Individual:
+        """A random order, annealed on a blurred forecast so that they differ, and then improved in earnest."""
         works, order = self.works, self.rng.permutation(self.works)
         for _ in range(_FIRST_SAMPLES):
             if self.forecaster.fitted or self._over():
@@ -53,12 +53,12 @@ class OrderBreeder:
         anneal(self.forecast._replace(effects=self.forecast.effects * blur), order, new_plan(order), self.rng, steps)
         return self._improve(self._individual(order), None, self.patience)
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         patience = _CHILD_PATIENCE * self.patience
-        if donor is None or not (parent.feasible and donor.feasible) or donor.cost == parent.cost:
+        if mate is None or not (parent.feasible and mate.feasible) or mate.cost == parent.cost:
             return self._improve(parent, None, patience)
-        mate = self._known(donor.genes)
-        child = self._improve(self._individual(self._cross(self._known(parent.genes), mate)), mate, patience)
+        theirs = self._known(mate.genes)
+        child = self._improve(self._individual(self._cross(self._known(parent.genes), theirs)), theirs, patience)
         return child if child.cost <= parent.cost else parent
 
     def _cross(self, plan: Plan, mate: Plan) -> Ints:

@@ -35,8 +35,8 @@ def anneal(forecast: Forecast, order: Ints, varied: Plan, rng: Generator, steps:
 
 
 @tight_kernel
-def graft(rng: Generator, parent: Plan, donor: Plan, varied: Plan) -> None:
-    """Crossover: a work takes the companions that it has in `donor`, and so may one that they displace, and so on.
+def graft(rng: Generator, parent: Plan, mate: Plan, varied: Plan) -> None:
+    """Crossover: a work takes the companions that it has in `mate`, and so may one that they displace, and so on.
 
     Good plans differ less in when they do a work than in which works they pack into one year.
     """
@@ -45,9 +45,9 @@ def graft(rng: Generator, parent: Plan, donor: Plan, varied: Plan) -> None:
     for place in range(len(order)):
         year += place == parent.starts[year + 1]
         ranks[order[place]] = _RANKS_PER_YEAR * year
-    work = _reunite(rng, donor, ranks, below(rng, len(order)))
+    work = _reunite(rng, mate, ranks, below(rng, len(order)))
     while work >= 0 and rng.random() < _LONGER_GRAFT:
-        work = _reunite(rng, donor, ranks, work)
+        work = _reunite(rng, mate, ranks, work)
     for place in range(1, len(order)):
         while place and ranks[order[place - 1]] > ranks[order[place]]:
             order[place - 1], order[place] = order[place], order[place - 1]
@@ -55,24 +55,24 @@ def graft(rng: Generator, parent: Plan, donor: Plan, varied: Plan) -> None:
 
 
 @tight_kernel
-def _reunite(rng: Generator, donor: Plan, ranks: Ints, work: int) -> int:
-    """Rank the works that share a year with `work` in `donor` together, at its own time or the donor's.
+def _reunite(rng: Generator, mate: Plan, ranks: Ints, work: int) -> int:
+    """Rank the works that share a year with `work` in `mate` together, at its own time or the mate's.
 
     Those left behind, on both sides, are ranked together too. Returns one of them, or -1.
     """
     year, place = 0, 0
-    while donor.order[place] != work:
+    while mate.order[place] != work:
         place += 1
-    while donor.starts[year + 1] <= place:
+    while mate.starts[year + 1] <= place:
         year += 1
     home = ranks[work]
     vacated, target = home + 1, _RANKS_PER_YEAR * year - 1 if rng.random() < 0.5 else home
-    for mate in donor.order[donor.starts[year] : donor.starts[year + 1]]:
-        if ranks[mate] != home:
-            vacated = ranks[mate]
-        ranks[mate] = _CHOSEN
+    for companion in mate.order[mate.starts[year] : mate.starts[year + 1]]:
+        if ranks[companion] != home:
+            vacated = ranks[companion]
+        ranks[companion] = _CHOSEN
     displaced = -1
-    for other in range(len(donor.order)):
+    for other in range(len(mate.order)):
         if ranks[other] == _CHOSEN:
             ranks[other] = target
         elif ranks[other] == home or ranks[other] == vacated:

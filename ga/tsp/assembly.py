@@ -16,7 +16,7 @@ from .graph import Graph, cost
 _NODES_SEARCHED_FULLY = 6
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Working arrays. `order` and `place` describe parent A as it was before any change."""
 
     order: Ints
@@ -32,9 +32,9 @@ class Bench(NamedTuple):
     in_loop: Ints
 
 
-def new_bench(nodes: int) -> Bench:
+def new_workspace(nodes: int) -> Workspace:
     order, place, cuts, leader, sizes, loop, in_loop = np.zeros((7, nodes), dtype=np.int64)
-    return Bench(order, place, np.zeros((4 * nodes, 3), dtype=np.int64), cuts, leader, sizes, loop, in_loop)
+    return Workspace(order, place, np.zeros((4 * nodes, 3), dtype=np.int64), cuts, leader, sizes, loop, in_loop)
 
 
 def links_of(order: Ints) -> Ints32:
@@ -60,7 +60,7 @@ def relink(links: Ints32, node: int, old: int, new: int) -> None:
 
 
 @tight_kernel
-def assemble(graph: Graph, links: Ints32, cycles: Cycles, chosen: Ints, bench: Bench) -> tuple[float, int]:
+def assemble(graph: Graph, links: Ints32, cycles: Cycles, chosen: Ints, work: Workspace) -> tuple[float, int]:
     """Trade the `chosen` cycles and merge the subtours. Returns the length saved and the number of journal rows."""
     nodes, starts = cycles
     gain, rows, segments = 0.0, 0, 0
@@ -70,20 +70,20 @@ def assemble(graph: Graph, links: Ints32, cycles: Cycles, chosen: Ints, bench: B
             before = nodes[entry - 1 if entry > first else end - 1]
             u, v, after = nodes[entry], nodes[entry + 1], nodes[entry + 2 if entry + 2 < end else first]
             gain += cost(graph.costs, u, v) - cost(graph.costs, v, after)
-            rows = _change(links, bench.journal, rows, u, v, before)
-            rows = _change(links, bench.journal, rows, v, u, after)
-            bench.cuts[segments] = cut_place(bench.place, u, v)
+            rows = _change(links, work.journal, rows, u, v, before)
+            rows = _change(links, work.journal, rows, v, u, after)
+            work.cuts[segments] = cut_place(work.place, u, v)
             segments += 1
-    for _ in range(_label_subtours(bench, segments, rows) - 1):
+    for _ in range(_label_subtours(work, segments, rows) - 1):
         smallest = -1
         for segment in range(segments):
-            if bench.leader[segment] == segment and (smallest < 0 or bench.sizes[segment] < bench.sizes[smallest]):
+            if work.leader[segment] == segment and (smallest < 0 or work.sizes[segment] < work.sizes[smallest]):
                 smallest = segment
-        size = follow(links, int(bench.order[bench.cuts[smallest]]), bench.loop)
-        price, a, b, c, d = _cheapest_merge(graph, links, bench, size)
+        size = follow(links, int(work.order[work.cuts[smallest]]), work.loop)
+        price, a, b, c, d = _cheapest_merge(graph, links, work, size)
         for node, old, new in ((a, b, c), (b, a, d), (c, d, a), (d, c, b)):
-            rows = _change(links, bench.journal, rows, node, old, new)
-        _unite(bench, segments, a, c)
+            rows = _change(links, work.journal, rows, node, old, new)
+        _unite(work, segments, a, c)
         gain -= price
     return gain, rows
 
@@ -96,9 +96,9 @@ def _change(links: Ints32, journal: Ints, rows: int, node: int, old: int, new: i
 
 
 @tight_kernel
-def _label_subtours(bench: Bench, segments: int, rows: int) -> int:
+def _label_subtours(work: Workspace, segments: int, rows: int) -> int:
     """Sort the cuts, unite the segments that the new edges join, and count the subtours."""
-    cuts, gap = bench.cuts, segments
+    cuts, gap = work.cuts, segments
     while gap > 1:  # Shell's sort: the cuts are few, and Numba's own sort is slow to compile.
         gap = gap // 3 + 1 if gap > 2 else 1
         for index in range(gap, segments):
@@ -107,21 +107,21 @@ def _label_subtours(bench: Bench, segments: int, rows: int) -> int:
                 index -= gap
     for segment in range(segments):
         end = cuts[segment + 1] if segment + 1 < segments else cuts[0] + len(cuts)
-        bench.leader[segment], bench.sizes[segment] = segment, end - cuts[segment]
+        work.leader[segment], work.sizes[segment] = segment, end - cuts[segment]
     subtours = segments
     for row in range(0, rows, 2):
-        subtours -= _unite(bench, segments, bench.journal[row, 0], bench.journal[row, 2])
+        subtours -= _unite(work, segments, work.journal[row, 0], work.journal[row, 2])
     return subtours
 
 
 @tight_kernel
-def _unite(bench: Bench, segments: int, u: int, v: int) -> bool:
+def _unite(work: Workspace, segments: int, u: int, v: int) -> bool:
     """Note that two nodes are on one subtour. Returns whether that is news."""
-    one = _subtour(bench.cuts, bench.leader, segments, bench.place[u])
-    other = _subtour(bench.cuts, bench.leader, segments, bench.place[v])
+    one = _subtour(work.cuts, work.leader, segments, work.place[u])
+    other = _subtour(work.cuts, work.leader, segments, work.place[v])
     if one != other:
-        bench.leader[one] = other
-        bench.sizes[other] += bench.sizes[one]
+        work.leader[one] = other
+        work.sizes[other] += work.sizes[one]
     return one != other
 
 
@@ -140,12 +140,12 @@ def _subtour(cuts: Ints, leader: Ints, segments: int, place: int) -> int:
 
 
 @tight_kernel
-def _cheapest_merge(graph: Graph, links: Ints32, bench: Bench, size: int) -> tuple[float, int, int, int, int]:
+def _cheapest_merge(graph: Graph, links: Ints32, work: Workspace, size: int) -> tuple[float, int, int, int, int]:
     """The price and ends of the best trade of ab, in the loop, and cd, outside it, for ac and bd.
 
     c is a neighbour of a. Only if the loop holds all its nodes' neighbours do a few of them try every node.
     """
-    costs, loop, in_loop = graph.costs, bench.loop, bench.in_loop
+    costs, loop, in_loop = graph.costs, work.loop, work.in_loop
     for index in range(size):
         in_loop[loop[index]] = 1
     best = (np.inf, 0, 0, 0, 0)

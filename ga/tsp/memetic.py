@@ -10,7 +10,7 @@ from ...models import Budget, Settings
 from ...models.arrays import Ints
 from ...models.runtime.memory import require_memory
 from ...models.tsp import TSP
-from .assembly import follow, links_of, new_bench
+from .assembly import follow, links_of, new_workspace
 from .descent import new_optimum
 from .graph import graph_of
 from .population import BYTES_PER_NODE_AND_MEMBER, Population, breed, new_population
@@ -34,7 +34,7 @@ def default_iterations(instance: TSP) -> int:
 
 
 def solve(instance: TSP, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
-    """One iteration is one founder or one couple. However short the budget, one founder is made."""
+    """One iteration is one initial tour or one couple. However short the budget, one tour is made."""
     return if_on_roads(instance, best_order(instance, rng, budget, settings))
 
 
@@ -57,7 +57,7 @@ class _Search:
         self.rng, self.budget, self.settings, self.batch = rng, budget, settings, 1
         self.graph = graph_of(instance)
         self.nodes = len(self.graph.neighbours)
-        self.record, self.bench = Record(self.graph, budget, instance.penalty), new_bench(self.nodes)
+        self.record, self.work = Record(self.graph, budget, instance.penalty), new_workspace(self.nodes)
 
     def evolve(self) -> Iterator[int]:
         """Run one population after another. Each, once converged, takes in the best tour of those before it."""
@@ -103,11 +103,11 @@ class _Search:
             before, ring = lengths.copy(), self.rng.permutation(len(lengths))
             couples = np.column_stack([ring, np.roll(ring, 1)])
             while len(couples):
-                mated = breed(self.graph, population, couples[: self.batch], children, blocks, self.bench, self.rng)
+                mated = breed(self.graph, population, couples[: self.batch], children, blocks, self.work, self.rng)
                 couples, best = couples[mated:], lengths.argmin()
                 if lengths[best] < self.record.length:
-                    follow(population.links[best], 0, self.bench.order)
-                    lengths[best] = self.record.offer(self.bench.order)
+                    follow(population.links[best], 0, self.work.order)
+                    lengths[best] = self.record.offer(self.work.order)
                 yield mated
             stalled = 0 if lengths.min() < before.min() else stalled + 1
             idle = 0 if (lengths < before).any() else idle + 1

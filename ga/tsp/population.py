@@ -8,7 +8,7 @@ from numpy.random import Generator
 from ...models.arrays import Floats, Ints, Ints32
 from ...models.runtime.compiled import kernel, tight_kernel
 from ..operators.draws import shuffle_front
-from .assembly import Bench, assemble, follow, relink
+from .assembly import Workspace, assemble, follow, relink
 from .cycles import ab_cycles, block_around, cycles_beside
 from .graph import Graph
 
@@ -85,12 +85,12 @@ def _recount(census: Census, journal: Ints, rows: int, forward: bool) -> float:
 
 @kernel
 def breed(
-    graph: Graph, population: Population, couples: Ints, children: int, blocks: bool, bench: Bench, rng: Generator
+    graph: Graph, population: Population, couples: Ints, children: int, blocks: bool, work: Workspace, rng: Generator
 ) -> int:
     """Mate each couple in turn, but return at a new best. Returns the number mated."""
-    best = population.lengths.min()
+    best = min(population.lengths)
     for index in range(len(couples)):
-        _mate(graph, population, couples[index, 0], couples[index, 1], children, blocks, bench, rng)
+        _mate(graph, population, couples[index, 0], couples[index, 1], children, blocks, work, rng)
         if population.lengths[couples[index, 0]] < best:
             return index + 1
     return len(couples)
@@ -98,30 +98,30 @@ def breed(
 
 @kernel
 def _mate(
-    graph: Graph, population: Population, a: int, b: int, children: int, blocks: bool, bench: Bench, rng: Generator
+    graph: Graph, population: Population, a: int, b: int, children: int, blocks: bool, work: Workspace, rng: Generator
 ) -> None:
     """Replace parent `a` by the shorter child, if any, that saves most length for the entropy that it loses.
 
     A child trades one AB-cycle (EAX-single) or, with `blocks`, a block of them around one of the largest.
     """
-    links, lengths, census, journal = population.links[a], population.lengths, population.census, bench.journal
+    links, lengths, census, journal = population.links[a], population.lengths, population.census, work.journal
     cycles = ab_cycles(links, population.links[b], rng)
     count = len(cycles.starts) - 1
     if count == 0:
         return
-    for place in range(follow(links, 0, bench.order)):
-        bench.place[bench.order[place]] = place
+    for place in range(follow(links, 0, work.order)):
+        work.place[work.order[place]] = place
     centres, chosen, children = np.arange(count), np.empty(count, dtype=np.int64), min(children, count)
     shuffle_front(rng, centres, count if blocks else children)
     beside = chosen
     if blocks:
-        beside = cycles_beside(cycles, bench.place)
+        beside = cycles_beside(cycles, work.place)
         _largest_first(cycles.starts, centres, children)
     kept, kept_rows, kept_gain, kept_merit = np.empty_like(journal), 0, 0.0, 0.0
     for centre in centres[:children]:
         chosen[0] = centre
         size = block_around(cycles, beside, centre, rng, chosen) if blocks else 1
-        gain, rows = assemble(graph, links, cycles, chosen[:size], bench)
+        gain, rows = assemble(graph, links, cycles, chosen[:size], work)
         for row in range(rows - 1, -1, -1):
             relink(links, journal[row, 0], journal[row, 2], journal[row, 1])
         # A child as long as parent B is most likely B itself, and copies would end the search early.

@@ -1,4 +1,4 @@
-"""Our GA for parking zones: local optima that trade districts."""
+"""Our GA for parking zones: local optima that trade regions."""
 
 from numpy.random import Generator
 from pydantic import Field

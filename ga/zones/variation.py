@@ -1,4 +1,4 @@
-"""Move lots one at a time, and trade or shake a square district of the grid."""
+"""Move lots one at a time, and trade or shake a square region of the grid."""
 
 from typing import NamedTuple
 
@@ -33,21 +33,21 @@ class ZoneBreeder:
         self.blank, self.p, self.rng, self.trials = empty_plan(terms), instance.p, rng, trials
         _reprice(self.site, 0, zones)
 
-    def found(self) -> Individual:
+    def initial(self) -> Individual:
         _set_lots(self.site, self.rng.choice(len(self.site.worths), self.p, replace=False))
         return self._descend()
 
-    def breed(self, parent: Individual, donor: Individual | None) -> Individual:
+    def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         for trial in range(self.trials):
             _set_lots(self.site, parent.genes)
             self.site.unsettled[:] = False
-            differing = np.setxor1d(parent.genes, donor.genes, True) if donor and trial % 3 else ()
-            if donor is not None and len(differing):
+            differing = np.setxor1d(parent.genes, mate.genes, True) if mate and trial % 3 else ()
+            if mate is not None and len(differing):
                 centre, radius = differing[below(self.rng, len(differing))], 1 + below(self.rng, 8)
-                _replace_district(self.site, self.rng, centre, radius, donor.genes)
+                _replace_region(self.site, self.rng, centre, radius, mate.genes)
             else:
                 centre, radius = parent.genes[below(self.rng, self.p)], 1 + below(self.rng, 4)
-                _replace_district(self.site, self.rng, centre, radius, parent.genes[:0])
+                _replace_region(self.site, self.rng, centre, radius, parent.genes[:0])
             parent = min(self._descend(), parent, key=lambda individual: individual.cost)
         return parent
 
@@ -99,16 +99,14 @@ def _set_lots(site: Site, zones: Ints) -> None:
 
 
 @tight_kernel
-def _replace_district(site: Site, rng: Generator, centre: int, radius: int, donor: Ints) -> None:
-    """Clear the lots within `radius` of `centre`, and build the donor's there or, with no donor, a few at random."""
+def _replace_region(site: Site, rng: Generator, centre: int, radius: int, mate: Ints) -> None:
+    """Clear the lots within `radius` of `centre`, and build the mate's there or, with no mate, a few at random."""
     for zone in range(
         max(0, centre - radius * (site.columns + 1)), min(len(site.worths), centre + radius * (site.columns + 1) + 1)
     ):
         if _apart(site, zone, centre) <= radius:
             wanted = (
-                rng.random() < 0.1
-                if len(donor) == 0
-                else donor[min(len(donor) - 1, np.searchsorted(donor, zone))] == zone
+                rng.random() < 0.1 if len(mate) == 0 else mate[min(len(mate) - 1, np.searchsorted(mate, zone))] == zone
             )
             if wanted != site.plan.built[zone]:
                 _change(site, zone)

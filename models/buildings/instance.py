@@ -87,7 +87,11 @@ def total_area(instance: Buildings, solution: Any) -> float:
 
 
 def score(instance: Buildings, solution: Any) -> float:
-    """The logarithm of the joint probability of the chosen heights."""
+    """The logarithm of the joint probability of the chosen heights.
+
+    `solution` lists a column for each site, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     columns = indices(solution, instance.areas.shape[1], "heights", count=instance.sites, distinct=False)
     chosen = instance.log_probabilities[np.arange(instance.sites), columns]
     if np.isinf(chosen).any():

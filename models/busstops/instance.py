@@ -169,7 +169,11 @@ def measure(town: Town, solution: Any) -> Measures:
 
 
 def score(town: Town, solution: Any) -> float:
-    """The study's fitness F. A term whose normaliser is 0 earns its full points."""
+    """The study's fitness F. A term whose normaliser is 0 earns its full points.
+
+    `solution` lists the optional stops that are served, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     mean_time, penalty, bus_share = measure(town, solution)
     time_saved = 1 - mean_time / town.max_time if town.max_time else 1.0
     penalty_saved = 1 - penalty / town.max_penalty if town.max_penalty else 1.0

@@ -81,6 +81,11 @@ def unservable(instance: Parking) -> str:
 
 
 def score(instance: Parking, solution: Any) -> float:
+    """The cost of driving the round, plus the weighted walks from each customer's nearest lot on it.
+
+    `solution` lists the depot 0 and then the lots in order, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     return sum(driving_and_walking(instance, solution))
 
 

@@ -1,4 +1,4 @@
-"""Branch on a district: either one of its sites is open, or none is.
+"""Branch on a region: either one of its sites is open, or none is.
 
 On a map, closing a single site achieves little, because its neighbour takes its place at almost no cost.
 """
@@ -11,34 +11,34 @@ from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs
 
 
 def tidied(choices: Choices, p: int) -> Choices | None:
-    """The same choices with only free sites in districts and none that is served already. None if they conflict."""
-    fixings, district = choices
-    waiting = np.setdiff1d(district[district >= 0], district[fixings == OPEN])
-    members = np.isin(district, waiting) & (fixings == FREE)
+    """The same choices with only free sites in regions and none that is served already. None if they conflict."""
+    fixings, region = choices
+    waiting = np.setdiff1d(region[region >= 0], region[fixings == OPEN])
+    members = np.isin(region, waiting) & (fixings == FREE)
     too_many = np.count_nonzero(fixings == OPEN) + len(waiting) > p
-    if too_many or np.count_nonzero(fixings != CLOSED) < p or len(np.unique(district[members])) < len(waiting):
+    if too_many or np.count_nonzero(fixings != CLOSED) < p or len(np.unique(region[members])) < len(waiting):
         return None
-    return Choices(fixings, np.where(members, np.searchsorted(waiting, district), -1))
+    return Choices(fixings, np.where(members, np.searchsorted(waiting, region), -1))
 
 
 def halves(pairs: Pairs, choices: Choices, usage: Floats) -> tuple[Choices, Choices]:
-    """The choices with a doubtful district closed, and with it served."""
-    fixings, district = choices
+    """The choices with a doubtful region closed, and with it served."""
+    fixings, region = choices
     inside = _doubtful_sites(pairs, choices, usage)
-    parent = district[inside.argmax()]
-    if not inside.any() or (parent >= 0 and np.array_equal(inside, district == parent)):
+    parent = region[inside.argmax()]
+    if not inside.any() or (parent >= 0 and np.array_equal(inside, region == parent)):
         inside = np.arange(len(usage)) == np.argmin(np.where(fixings == FREE, np.abs(usage - 0.5), np.inf))
-    closed = Choices(np.where(inside, CLOSED, fixings).astype(np.int8), district)
+    closed = Choices(np.where(inside, CLOSED, fixings).astype(np.int8), region)
     if inside.sum() == 1:
-        return closed, Choices(np.where(inside, OPEN, fixings).astype(np.int8), district)
-    # Serving part of a district serves the whole, so the part takes its place.
-    others = np.where(district == parent, -1, district)
-    return closed, Choices(fixings, np.where(inside, district.max() + 1, others))
+        return closed, Choices(np.where(inside, OPEN, fixings).astype(np.int8), region)
+    # Serving part of a region serves the whole, so the part takes its place.
+    others = np.where(region == parent, -1, region)
+    return closed, Choices(fixings, np.where(inside, region.max() + 1, others))
 
 
 @kernel
 def _doubtful_sites(pairs: Pairs, choices: Choices, usage: Floats) -> Flags:
-    """The nearest sites of the client whose service is most in doubt, all from one district or from none.
+    """The nearest sites of the client whose service is most in doubt, all from one region or from none.
 
     Doubt is how near the usage of a client's nearest sites is to a half, summed over the costs at which it is so.
     """
@@ -56,11 +56,11 @@ def _doubtful_sites(pairs: Pairs, choices: Choices, usage: Floats) -> Flags:
 @kernel
 def _gather(pairs: Pairs, choices: Choices, usage: Floats, client: int, enough: float, inside: Flags) -> float:
     """Walk outwards from the client until its doubt reaches `enough`, marking the sites if `inside` has room."""
-    doubt, covered, district = 0.0, 0.0, -2
+    doubt, covered, region = 0.0, 0.0, -2
     for k in range(pairs.start[client], pairs.start[client + 1] - 1):
         site = pairs.site[k]
-        if choices.fixings[site] == FREE and district in (-2, choices.district[site]):
-            covered, district = covered + usage[site], choices.district[site]
+        if choices.fixings[site] == FREE and region in (-2, choices.region[site]):
+            covered, region = covered + usage[site], choices.region[site]
             if len(inside):
                 inside[site] = True
         doubt += min(covered, 1 - covered) ** 2 * (pairs.cost[k + 1] - pairs.cost[k]) * (covered < 1)

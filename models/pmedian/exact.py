@@ -112,12 +112,12 @@ class _Search:
         fixings = node.choices.fixings.copy()
         fixings[rise > room] = np.where(relaxation.chosen[rise > room], OPEN, CLOSED)
         pairs = narrow(node.pairs, fixings, relaxation.prices, np.where(relaxation.chosen, 0.0, rise), room)
-        choices = Choices(fixings, node.choices.district)
+        choices = Choices(fixings, node.choices.region)
         tightened = self.unsettled(_Node(max(node.bound, relaxation.bound), pairs, choices, relaxation.prices))
         return None if tightened is None else (tightened, relaxation)
 
     def unsettled(self, node: _Node) -> _Node | None:
-        """The node made ready for a relaxation, or None if it strands a client or a district, or leaves no choice."""
+        """The node made ready for a relaxation, or None if it strands a client or a region, or leaves no choice."""
         choices = tidied(node.choices, self.instance.p)
         if choices is None or np.any(node.pairs.start[1:] == node.pairs.start[:-1]):
             return None

@@ -72,7 +72,11 @@ def unservable(instance: PMedian) -> str:
 
 
 def score(instance: PMedian, solution: Any) -> float:
-    """The total weighted cost of serving each client from its nearest site in `solution`."""
+    """The total weighted cost of serving each client from its nearest site in `solution`.
+
+    `solution` lists p different sites, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     sites = indices(solution, instance.sites, "sites", count=instance.p)
     nearest = instance.costs[:, sites].min(axis=1)
     if np.isinf(nearest).any():

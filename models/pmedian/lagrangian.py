@@ -28,8 +28,8 @@ class Choices(NamedTuple):
     """What branching has decided about the sites."""
 
     fixings: Fixings
-    district: Ints
-    """Each free site's district, or -1. Districts do not overlap, and each must have an open site."""
+    region: Ints
+    """Each free site's region, or -1. Regions do not overlap, and each must have an open site."""
 
 
 class Relaxation(NamedTuple):
@@ -81,23 +81,31 @@ def _move_best_to_front(sites: Ints, worth: Floats, count: int) -> None:
             high = right
 
 
+@kernel
+def _room_for_leaders(region: Ints) -> Ints:
+    regions = 0
+    for label in region:
+        regions = max(regions, label + 1)
+    return np.empty(regions, dtype=np.int64)
+
+
 @tight_kernel
-def _find_leaders(district: Ints, worth: Floats, leaders: Ints) -> None:
-    """The site of most worth in each district."""
+def _find_leaders(region: Ints, worth: Floats, leaders: Ints) -> None:
+    """The site of most worth in each region."""
     leaders[:] = -1
-    for site in range(len(district) if len(leaders) else 0):
-        if district[site] >= 0 and (leaders[district[site]] < 0 or worth[site] > worth[leaders[district[site]]]):
-            leaders[district[site]] = site
+    for site in range(len(region) if len(leaders) else 0):
+        if region[site] >= 0 and (leaders[region[site]] < 0 or worth[site] > worth[leaders[region[site]]]):
+            leaders[region[site]] = site
 
 
 @tight_kernel
-def _choose(free: Ints, district: Ints, worth: Floats, wanted: int, leaders: Ints, chosen: Flags) -> None:
-    """Mark the `wanted` free sites of most worth that leave no district empty: the leaders, then the best others."""
-    _find_leaders(district, worth, leaders)
+def _choose(free: Ints, region: Ints, worth: Floats, wanted: int, leaders: Ints, chosen: Flags) -> None:
+    """Mark the `wanted` free sites of most worth that leave no region empty: the leaders, then the best others."""
+    _find_leaders(region, worth, leaders)
     placed = 0
     for place in range(len(free) if len(leaders) else 0):
         site = free[place]
-        if district[site] >= 0 and leaders[district[site]] == site:
+        if region[site] >= 0 and leaders[region[site]] == site:
             free[place], free[placed] = free[placed], site
             placed += 1
     _move_best_to_front(free[placed:], worth, wanted - placed)
@@ -138,15 +146,21 @@ def relax(
     pairs: Pairs, choices: Choices, p: int, start: Floats, incumbent: float, enough: float, rounds: int, step: float
 ) -> Relaxation:
     """Raise the bound from the prices `start` for `rounds` rounds, or until it passes `enough` or stalls."""
-    fixings, leaders = choices.fixings, np.empty(choices.district.max() + 1, dtype=np.int64)
-    free, chosen = np.nonzero(fixings == FREE)[0], fixings == OPEN
-    wanted = p - chosen.sum()
+    fixings, leaders = choices.fixings, _room_for_leaders(choices.region)
+    free, chosen = np.empty(len(fixings), dtype=np.int64), np.zeros(len(fixings), dtype=np.bool_)
+    free_count, wanted = 0, p
+    for site in range(len(fixings)):  # Array expressions would take seconds to compile.
+        if fixings[site] == FREE:
+            free[free_count], free_count = site, free_count + 1
+        elif fixings[site] == OPEN:
+            chosen[site], wanted = True, wanted - 1
+    free = free[:free_count]
     prices, worth, direction = start.copy(), np.zeros(len(fixings)), np.zeros(len(start))
     best, best_prices, best_worth, best_chosen = -np.inf, prices.copy(), worth.copy(), chosen.copy()
     usage, failures = np.zeros(len(fixings)), 0
     for round_ in range(rounds):
         _appraise(pairs, prices, worth)
-        _choose(free, choices.district, worth, wanted, leaders, chosen)
+        _choose(free, choices.region, worth, wanted, leaders, chosen)
         bound = _bound(prices, worth, chosen)
         share = max(0.08, 1.0 / (round_ + 1))
         agreement, length = _blend_slopes(pairs, prices, chosen, direction, share)
@@ -173,21 +187,21 @@ def relax(
 def flip_costs(relaxation: Relaxation, choices: Choices) -> Floats:
     """How far the bound rises at least if a free site is closed although chosen, or opened although not.
 
-    A newcomer displaces the weakest chosen site that leads no district, or else the leader of its own.
+    A newcomer displaces the weakest chosen site that leads no region, or else the leader of its own.
     """
-    worth, chosen, (fixings, district) = relaxation.worth, relaxation.chosen, choices
-    leaders = np.empty(district.max() + 1, dtype=np.int64)
-    _find_leaders(district, worth, leaders)
+    worth, chosen, (fixings, region) = relaxation.worth, relaxation.chosen, choices
+    leaders = _room_for_leaders(region)
+    _find_leaders(region, worth, leaders)
     weakest_chosen, best_other = np.inf, -np.inf
     for site in range(len(worth)):
         if fixings[site] == FREE and not chosen[site]:
             best_other = max(best_other, worth[site])
-        elif fixings[site] == FREE and (district[site] < 0 or leaders[district[site]] != site):
+        elif fixings[site] == FREE and (region[site] < 0 or leaders[region[site]] != site):
             weakest_chosen = min(weakest_chosen, worth[site])
     rise = np.zeros(len(worth))
     for site in range(len(worth)):
         if fixings[site] == FREE:
-            displaced = weakest_chosen if district[site] < 0 else min(weakest_chosen, worth[leaders[district[site]]])
+            displaced = weakest_chosen if region[site] < 0 else min(weakest_chosen, worth[leaders[region[site]]])
             rise[site] = max(0.0, worth[site] - best_other if chosen[site] else displaced - worth[site])
     return rise
 

@@ -20,7 +20,11 @@ class Year(NamedTuple):
 
 
 def score(instance: RoadWorks, solution: Any) -> float:
-    """The gains of all years of the horizon, over the cost of all works."""
+    """The gains of all years of the horizon, over the cost of all works.
+
+    `solution` lists every work, in order, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     years = accounts(instance, solution)
     return sum(year.gain for year in years) / sum(year.cost for year in years)
 

@@ -10,20 +10,28 @@ _OUR_FOLDERS = [Path(__file__).parents[2] / package for package in ("models", "g
 
 
 def source_digest(file: Path) -> str:
-    """A digest of the file's local sources."""
+    """A digest of the file's local sources. A user's files may change while we run; ours are imported already."""
+    return _digest_once(file) if _is_ours(file.resolve()) else _digest(file)
+
+
+def _digest(file: Path) -> str:
     digests = sorted(hashlib.sha256(source).digest() for source in local_sources(file).values())
     return hashlib.sha256(b"".join(digests)).hexdigest()[:20]
+
+
+_digest_once = lru_cache(maxsize=512)(_digest)
 
 
 def local_sources(file: Path) -> dict[Path, bytes]:
     """`file` and the modules that it imports, directly or not, if they are imported relatively or lie beside it."""
     contents: dict[Path, bytes] = {}
-    pending = [file.resolve()]
+    file = file.resolve()
+    pending = [file]
     while pending:
         path = pending.pop()
         if path not in contents:
             contents[path] = _content(path)
-            pending += _local_imports(path, contents[path], file.resolve().parent) if path.suffix == ".py" else ()
+            pending += _local_imports(path, contents[path], file.parent) if path.suffix == ".py" else ()
     return contents
 
 

@@ -100,7 +100,11 @@ def _checked_matrix(values: Any) -> Floats:
 
 
 def score(instance: TSP, solution: Any) -> float:
-    """The cost of visiting the cities in the order of `solution` and returning to the first."""
+    """The cost of visiting the cities in the order of `solution` and returning to the first.
+
+    `solution` lists every city, in order, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     tour = indices(solution, instance.cities, "cities", count=instance.cities).tolist()
     legs = [(a, b) for a, b in zip(tour, tour[1:] + tour[:1], strict=True) if a != b]
     if instance.coordinates is None:

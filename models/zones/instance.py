@@ -34,7 +34,11 @@ class Zones:
 
 
 def score(instance: Zones, solution: Any) -> float:
-    """The demand that car parks in the given zones attract."""
+    """The demand that car parks in the given zones attract.
+
+    `solution` lists p different zones, counted row by row, as indices from 0.
+    Raises `InvalidSolution`, with the reason, if it breaks a rule.
+    """
     lots = indices(solution, instance.demand.size, "zones", count=instance.p).tolist()
     if instance.model == "line":
         return math.fsum(_along_the_line(instance.demand.ravel(), lot) for lot in lots)

@@ -127,3 +127,14 @@ def test_a_p_median_that_outgrows_a_memory_cap_is_refused_before_its_table_is_bu
     words = ["solve", "pmedian", "generated:1", "--nodes", "20000"]
     ended = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True)
     assert (ended.returncode, "20,000 by 20,000 points needs about 7.7 GB" in ended.stderr) == (2, True), ended.stderr
+
+
+def test_solve_holds_a_built_in_search_to_the_deadline_of_a_suite(monkeypatch):
+    def deaf(instance, rng, budget):
+        budget.report(3, [0])
+        wait_until(lambda: budget.interrupted)
+
+    monkeypatch.setattr("truegap.ga.pmedian.baselines.random_search", deaf)
+    monkeypatch.setattr("truegap.compare.suites.entries.deadline_for", lambda limit: 0.3)
+    result = compare.solve("pmedian", np.array([[3, 2]]), p=1, solver="random", time_limit=0.1)
+    assert (result.status, result.objective, result.stop_reason) == ("feasible", 3, "timed_out")

@@ -66,8 +66,8 @@ def test_memetic_beats_ga_and_random_at_the_full_size():
 
 
 def test_random_draws_as_many_layouts_as_ga_scores():
-    founders, children, generations = 40, 20, 500
-    assert run("busstops", small_town(), "random").iterations == founders + children * generations
+    initial, children, generations = 40, 20, 500
+    assert run("busstops", small_town(), "random").iterations == initial + children * generations
 
 
 def test_ga_gains_only_by_its_operators_and_stops_as_published():

@@ -5,18 +5,18 @@ from truegap.models import Budget
 
 
 class Ones:
-    """Counts zeros, and has no mutation: only crossover can improve on a founder."""
+    """Counts zeros, and has no mutation: only crossover can improve on an initial individual."""
 
     def __init__(self):
-        self.rng, self.founded = np.random.default_rng(0), 0
+        self.rng, self.started = np.random.default_rng(0), 0
 
-    def found(self):
-        self.founded += 1
+    def initial(self):
+        self.started += 1
         genes = self.rng.random(60) < 0.5
         return Individual(-genes.sum(), genes)
 
-    def breed(self, parent, donor):
-        genes = parent.genes | (donor or parent).genes
+    def breed(self, parent, mate):
+        genes = parent.genes | (mate or parent).genes
         return Individual(-genes.sum(), genes)
 
 
@@ -25,4 +25,4 @@ def test_a_population_combines_what_restarts_cannot():
     assert evolve(Ones(), np.random.default_rng(0), budget, 4, default=1).cost == -60
     assert budget.best == 60
     assert iterate(restarted, Budget(iterations=200), patience=3, default=1).cost > -60
-    assert restarted.founded == 50
+    assert restarted.started == 50

@@ -28,14 +28,14 @@ def neighbours(route, lots):
 def test_the_best_move_is_the_best_of_all_adds_drops_and_swaps(seed):
     instance, rng = one_way(seed, 8, 1, 7), np.random.default_rng(seed)
     breeder = RouteBreeder(instance, rng, 0, 0)
-    town, route = breeder.town, breeder.route
+    costs, route = breeder.costs, breeder.route
     stops = [0, *(1 + rng.permutation(8)[: 1 + seed % 7]).tolist()]
-    adopt(town, route, np.array(stops), len(stops))
+    adopt(costs, route, np.array(stops), len(stops))
     best = min(score(instance, other) for other in neighbours(stops, 8) if other != stops and 2 <= len(other) <= 8)
-    move = best_move(town, route, breeder.prices)
+    move = best_move(costs, route, breeder.prices)
     assert score(instance, stops) - move.saving == pytest.approx(best)
-    exchange(town, route, *move[1:])
-    assert total_cost(town, route) == pytest.approx(best)
+    exchange(costs, route, *move[1:])
+    assert total_cost(costs, route) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(
@@ -45,8 +45,8 @@ def test_children_are_valid_rightly_priced_and_no_worse(lots, fewest, most):
     instance = one_way(lots, lots, fewest, most)
     breeder = RouteBreeder(instance, np.random.default_rng(0), 2, 2)
     for _ in range(30):
-        parent = breeder.found()
-        child = breeder.breed(parent, breeder.found())
+        parent = breeder.initial()
+        child = breeder.breed(parent, breeder.initial())
         assert child.cost == pytest.approx(score(instance, child.genes))
         assert child.cost <= parent.cost
 

@@ -39,7 +39,7 @@ def test_population_formula():
 def test_the_layout_stays_exact_as_sites_open_and_close(seed):
     rng = np.random.default_rng(seed)
     breeder = SiteBreeder(clustered(seed), rng, 0, 0)
-    breeder.found()
+    breeder.initial()
     near, layout, scratch = breeder.near, breeder.layout, breeder.scratch
     for _ in range(400):
         site = np.int32(
@@ -57,7 +57,7 @@ def test_the_layout_stays_exact_as_sites_open_and_close(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_descent_ends_where_no_swap_helps(seed):
     instance = clustered(seed)
-    found = SiteBreeder(instance, np.random.default_rng(seed), 0, 0).found()
+    found = SiteBreeder(instance, np.random.default_rng(seed), 0, 0).initial()
     total, sites = found.cost, set(found.genes.sites)
     swapped = (sites - {old} | {new} for old in sites for new in set(range(70)) - sites)
     assert total == pytest.approx(score(instance, sites))
@@ -68,8 +68,8 @@ def test_descent_ends_where_no_swap_helps(seed):
 def test_variation_keeps_p_sites_and_never_loses(seed):
     instance, rng = clustered(seed), np.random.default_rng(seed)
     breeder = SiteBreeder(instance, rng, 30, 30)
-    parent = breeder.found()
-    child = breeder.breed(parent, breeder.found())
+    parent = breeder.initial()
+    child = breeder.breed(parent, breeder.initial())
     assert child.cost == pytest.approx(score(instance, child.genes.sites))
     assert child.cost <= parent.cost
 

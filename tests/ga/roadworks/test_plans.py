@@ -72,12 +72,12 @@ def test_only_the_years_that_changed_are_unknown_and_only_they_take_hope():
 
 
 @pytest.mark.parametrize("works", [1, 2, 3, 9, 20])
-def test_a_graft_is_an_order_with_some_year_of_the_donor_in_a_row(works):
+def test_a_graft_is_an_order_with_some_year_of_the_mate_in_a_row(works):
     instance, rng = instance_of("roadworks", "generated:1", works=works, budget=6000), np.random.default_rng(0)
     forecast = Forecaster(Appraiser(instance)).forecast
     for _ in range(100):
-        parent, donor, child = (laid_out(forecast, rng.permutation(works)) for _ in range(3))
-        graft(rng, parent, donor, child)
+        parent, mate, child = (laid_out(forecast, rng.permutation(works)) for _ in range(3))
+        graft(rng, parent, mate, child)
         assert sorted(child.order) == list(range(works))
         places = np.argsort(child.order)
-        assert any(np.ptp(places[list(year)]) == len(year) - 1 for year in companies(donor))
+        assert any(np.ptp(places[list(year)]) == len(year) - 1 for year in companies(mate))

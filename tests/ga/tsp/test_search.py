@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from support import about, instance_of, run
-from truegap.ga.tsp.assembly import follow, links_of, new_bench
+from truegap.ga.tsp import published
+from truegap.ga.tsp.assembly import follow, links_of, new_workspace
 from truegap.ga.tsp.descent import descend, kick, new_optimum
 from truegap.ga.tsp.graph import city_order, costs_of, graph_of, tour_length
 from truegap.ga.tsp.population import breed, new_population
@@ -40,11 +41,11 @@ def test_children_are_tours_and_the_census_stays_true(name, blocks):
     graph, rng = graph_of(AWKWARD[name]), np.random.default_rng(1)
     orders = [new_optimum(graph, rng, Budget(time_limit=0)).order for _ in range(8)]
     lengths = np.array([tour_length(graph.costs, order) for order in orders])
-    population, bench = new_population(np.array([*map(links_of, orders)]), lengths), new_bench(len(orders[0]))
+    population, work = new_population(np.array([*map(links_of, orders)]), lengths), new_workspace(len(orders[0]))
     for a, b in itertools.permutations(range(8), 2):
-        breed(graph, population, np.array([[a, b]]), 10, blocks, bench, rng)
-        assert follow(population.links[a], 0, bench.order) == len(bench.order)
-        assert score(AWKWARD[name], city_order(graph, bench.order)) == about(lengths[a] + graph.offset)
+        breed(graph, population, np.array([[a, b]]), 10, blocks, work, rng)
+        assert follow(population.links[a], 0, work.order) == len(work.order)
+        assert score(AWKWARD[name], city_order(graph, work.order)) == about(lengths[a] + graph.offset)
     kept, fresh = (
         [sorted(rows[:used].tolist()) for rows, used in zip(census.entries, census.used, strict=True)]
         for census in (population.census, new_population(population.links, lengths).census)
@@ -78,3 +79,28 @@ def test_many_coordinates_need_no_matrix():
     instance = instance_of("tsp", "generated:1", cities=2000)
     assert run("tsp", instance, "memetic", iterations=40).status == "feasible"
     assert "costs" not in vars(instance)
+
+
+@pytest.mark.parametrize("elite", [0, 1, 4])
+def test_the_published_ga_keeps_its_elite_and_fills_up_at_random(elite, monkeypatch):
+    parents, pools, cross = [], [], published._cross
+
+    def watched(costs, tours, lengths, size, *rest):
+        parents.append(sorted(lengths[:size]))
+        filled = cross(costs, tours, lengths, size, *rest)
+        pools.append(sorted(lengths[:filled]))
+        return filled
+
+    monkeypatch.setattr(published, "_cross", watched)
+    run("tsp", AWKWARD["one-way"], "ga", iterations=30, population=8, crossovers=8, mutation_rate=0, elite=elite)
+    steps = list(zip(pools, parents[1:], strict=False))
+    assert all(survivors[:elite] == pool[:elite] for pool, survivors in steps)
+    assert any(survivors[elite] != pool[elite] for pool, survivors in steps)
+
+
+@pytest.mark.parametrize("switch", [0, 7, 20])
+def test_the_published_ga_uses_two_opt_from_its_switch_on(switch, monkeypatch):
+    generations = []
+    monkeypatch.setattr(published, "two_opt", lambda *arguments: generations.append(arguments[-1].steps_taken - 1))
+    run("tsp", AWKWARD["one-way"], "ga", iterations=20, mutation_rate=1, switch=switch)
+    assert generations == list(range(switch, 20))

@@ -29,8 +29,8 @@ def test_children_are_valid_rightly_priced_and_no_worse(rows, columns, p, model)
     instance = instance_of("zones", "generated:1", rows=rows, columns=columns, p=p, model=model)
     breeder = ZoneBreeder(instance, np.random.default_rng(0), 3)
     for _ in range(20):
-        parent = breeder.found()
-        child = breeder.breed(parent, breeder.found())
+        parent = breeder.initial()
+        child = breeder.breed(parent, breeder.initial())
         assert -child.cost == pytest.approx(score(instance, child.genes))
         assert child.cost <= parent.cost
     assert len(run("zones", instance, "ga").solution) == p

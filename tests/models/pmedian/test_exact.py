@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from awkward import PMEDIAN_SEARCH
 from support import about, instance_of, public, run
 from truegap.models import Budget, InputError, InvalidSolution
 from truegap.models.pmedian import PMedian, exact, score
@@ -43,7 +44,8 @@ def test_milp_agrees_with_enumeration(backend):
 def test_exact_agrees_with_enumeration():
     for seed in range(300):
         instance = random_instance(seed)
-        assert_proves(run("pmedian", instance, "exact"), enumerated(instance))
+        for solver in ("exact", PMEDIAN_SEARCH):
+            assert_proves(run("pmedian", instance, solver), enumerated(instance))
 
 
 @pytest.mark.parametrize("nodes_before_highs", [0, 10**9])
@@ -59,7 +61,7 @@ def test_the_proof_needs_no_good_start(monkeypatch, nodes_before_highs):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_deep_trees_of_districts_agree_with_enumeration(monkeypatch, seed):
+def test_deep_trees_of_regions_agree_with_enumeration(monkeypatch, seed):
     monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", 10**9)
     monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
     monkeypatch.setattr(exact, "_NODE_ROUNDS", 4 + seed)

@@ -2,7 +2,11 @@ import os
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
+
+from truegap.models.runtime.compiled import tight_kernel
 
 HEADER = "from truegap.models.runtime.compiled import kernel\n"
 
@@ -29,3 +33,23 @@ def test_an_edit_to_a_constant_in_another_file_is_noticed(tmp_path, line_end):
     for value in (1, 2):
         (tmp_path / "inner.py").write_text(f"VALUE = {value}\n", newline=line_end)
         assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"
+
+
+def test_a_tiny_p_median_is_proven_without_compiling(tmp_path):
+    (tmp_path / "towns.csv").write_text("id,lat,lon\na,53.8,-1.5\nb,53.9,-1.0\nc,53.7,-0.3\n")
+    command = [sys.executable, "-m", "truegap.compare", "solve", "pmedian", "towns.csv", "--p=2", "--solver=exact"]
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": "."}, capture_output=True)
+    assert (done.stdout.split()[1], done.stderr, list(tmp_path.rglob("*.nbi"))) == (b"optimal", b"", [])
+
+
+def test_one_version_of_a_called_kernel_serves_constants_and_narrow_integers():
+    @tight_kernel
+    def half(number):
+        return number // 2
+
+    @numba.njit
+    def outer(narrow):
+        return half(narrow[0]) + half(6) + half(-len(narrow))
+
+    assert outer(np.array([-(2**31)], dtype=np.int32)) == -(2**30) + 3 - 1
+    assert half.callee.signatures == [(numba.int64,)]

@@ -1,0 +1,117 @@
+"""Each study's figures, on a smaller copy of its suite with the instances in reverse order."""
+
+import csv
+import tomllib
+
+import pytest
+import tomli_w
+
+from support import public
+from truegap import compare
+from truegap.compare.catalogue import built_in_suites
+from truegap.compare.results.store import Store
+from truegap.compare.suites import suite as suite_file
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    def bench(name, changes):
+        """Only the groups named in `changes` run."""
+        content = tomllib.loads(built_in_suites()[name].read_text("utf-8"))
+        kept = [spec for spec in content["instances"] if spec.get("group") in changes]
+        content["instances"] = [spec | {"seeds": 2} | changes[spec.get("group")] for spec in reversed(kept)]
+        names = [solver["name"] for solver in content["solvers"]]
+        used = {name for spec in content["instances"] for name in spec.get("solvers", names)}
+        content["solvers"] = [solver for solver in content["solvers"] if solver["name"] in used]
+        file = tmp_path / f"{name}.toml"
+        file.write_text(tomli_w.dumps(content), "utf-8")
+        monkeypatch.setattr(suite_file, "built_in_suites", lambda: {name: file})
+        return compare.bench(name, out=tmp_path)[0]
+
+    return bench
+
+
+def table(report, name):
+    return list(csv.DictReader((report.path.parent / f"tables/{name}.csv").read_text("utf-8").splitlines()))
+
+
+def runs_of(report, **columns):
+    return report.runs[(report.runs[list(columns)] == list(columns.values())).all(axis=1)]
+
+
+def test_zones_and_its_report_from_the_store(study):
+    few = {"solvers": ["ga 0.6/10"]}
+    report = study("zones", {"Line": few, "Grid": few | {"model": ["grid_shared", "grid_own"]}})
+    text = report.path.read_text("utf-8")
+    assert "0.01 above that of grid_own, 2240," in text
+    assert "left out: the store does not have the instances of A grid of 10 by 10" in text
+    for model, published in (("line", "803.529"), ("grid_own", "1400.01")):
+        (row,) = table(report, model)
+        runs = report.runs[report.runs["instance"].str.endswith(model)]
+        assert (row["Study"], float(row["Best"])) == (published, pytest.approx(runs["objective"].max()))
+
+    with Store(report.path.parent) as store:
+        assert store.manifest().extras == []
+    report.path.unlink()
+    assert compare.report(report.path.parent)[0].path.read_text("utf-8") == text
+
+
+def test_galvao100(study):
+    solvers = {"solvers": ["memetic", "ga", "milp"]}
+    report = study("galvao100", {None: solvers | {"input": str(public("galvao/G1.dat")), "p": [40, 35]}})
+    assert [(row["p"], row["Optimal"], row["Study, worst"]) for row in table(report, "published")] == [
+        ("40", "2542", "2558 (0.63%)"),
+        ("35", "2784", "2796 (0.43%)"),
+    ]
+    worst = runs_of(report, solver="ga", reference=2784)["objective"].max()
+    assert table(report, "published")[1]["ga, worst"].startswith(f"{worst:.0f} (")
+
+
+def test_buildings(study):
+    only_ga = {"solvers": ["ga"], "time_limit": 60}
+    report = study("buildings", {"20 sites": only_ga | {"seeds": 3}, "Growing blocks": only_ga | {"sites": [12, 8]}})
+    hits = runs_of(report, group="20 sites")["hit"].mean()
+    assert f"and {hits:.0%} by 10,000" in report.path.read_text("utf-8")
+    errors = [runs_of(report, instance=f"generated-1 sites={sites}")["error"].mean() for sites in (8, 12)]
+    assert [(row["Sites"], row["ga"].split()[0]) for row in table(report, "by-size")] == [
+        (sites, f"{error:.2f}%") for sites, error in zip(("8", "12"), errors, strict=True)
+    ]
+
+
+def test_parking(study):
+    three = ["two-stage", "two-stage-ga", "memetic"]
+    changes = {
+        "15 lots, 20 customers": {"input": "generated:{1..3}", "solvers": ["two-stage"], "seeds": 1},
+        "15 lots, 50 customers": {"p": [5, 2], "solvers": three, "seeds": 1},
+        "Proofs at 30 lots, 100 customers": {"input": "generated:1", "lots": 5, "customers": 9, "p": 2, "seeds": 1},
+    }
+    report = study("parking", changes)
+    errors = runs_of(report, group="15 lots, 20 customers")["error"]
+    assert f"median error is {errors.median():.2f}% and its worst {errors.max():.2f}%" in report.path.read_text("utf-8")
+    for row, p in zip(table(report, "second-table"), (2, 5), strict=True):
+        run = runs_of(report, instance=f"generated-1 p={p}", solver="two-stage").iloc[0]
+        assert (row["p"], row["Two-stage"], row["Optimal"]) == (str(p), f"{run.objective:.1f}", f"{run.reference:.1f}")
+    assert [row["milp"].split(", ")[1] for row in table(report, "proofs")] == ["optimal"]
+
+
+def test_roadworks(study):
+    larger = {"nodes": 8, "works": 6, "time_limit": 0.05, "solvers": ["ga", "memetic"]}
+    report = study("roadworks", {"Nine nodes, the study's 16 settings": {}, "17 nodes, 20 works, equal time": larger})
+    for row in table(report, "sixteen-settings"):
+        runs = runs_of(report, solver="ga {Crossover}/{Rate}/{Schedule}/{Mutation}".format(**row))
+        assert (row["Our mean ratio"], row["Optimal"]) == (f"{runs.objective.mean():.3f}", f"{runs.hit.sum()} of 2")
+    optimal, *published = table(report, "published-plans")
+    assert optimal["Our ratio"] == f"{runs.reference.iloc[0]:.5f}"
+    assert all(float(row["Our ratio"]) < float(optimal["Our ratio"]) for row in published)
+    bests = [float(row["Best"]) for row in table(report, "random-orders")]
+    assert bests[:3] == sorted(bests[:3])
+    assert bests[-1] == round(runs_of(report, solver="memetic")["objective"].max(), 3)
+
+
+def test_busstops(study):
+    larger = {"input": ["generated:2", "generated:1"], "candidates": 12, "solvers": ["ga", "memetic"]}
+    report = study("busstops", {"Small town": {"solvers": ["exact", "ga"]}, "800 candidates": larger})
+    reference = runs_of(report, instance="generated-1")["reference"].iloc[0]
+    assert f"the proven value is {reference:.2f}.\n" in report.path.read_text("utf-8")
+    chosen = {row["Town"]: row["Stops chosen"] for row in table(report, "spacing") if row["Layout"] == "all stops"}
+    assert chosen == {"Small town": "16.0", "800 candidates": "12.0"}
