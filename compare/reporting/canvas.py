@@ -18,7 +18,7 @@ from .wording import number
 
 def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tuple[Figure, list[Any]]:
     """A figure with its panels side by side."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height), dpi=110, layout="constrained")
     all_axes = list(figure.subplots(1, panels, squeeze=False)[0])
     for axes in all_axes:
         axes.spines[["top", "right"]].set_visible(False)
@@ -73,5 +73,9 @@ def _encode(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=kind, dpi=110)
+        # Laid out here, since `savefig` would draw the whole figure once more to do it.
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(buffer, format=kind, dpi="figure")
     return buffer.getvalue()

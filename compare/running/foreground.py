@@ -1,5 +1,6 @@
 """One run that a person waits for: it shows its progress on a terminal, and Ctrl-C ends it with what it has."""
 
+import atexit
 import contextlib
 import math
 import queue
@@ -61,7 +62,8 @@ class Foreground:
                 results.put(error)
 
         # Python handles Ctrl-C only between the steps of its main thread, so that must not be inside a kernel or HiGHS.
-        threading.Thread(target=work, daemon=True).start()
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
         result = None
         try:
             with _status_line(self._show) as display:
@@ -82,6 +84,7 @@ class Foreground:
             return replace(unfinished(progress, seconds, None), log=result.log if result else "")
         if result is None:
             progress.interrupt()
+            atexit.register(thread.join)  # Python may abort if it exits while native code runs.
             return unfinished(
                 progress, seconds, "timed_out", f"the solver was ended at its deadline of {task.deadline:g} s"
             )

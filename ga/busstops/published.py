@@ -80,7 +80,7 @@ def assess(network: Network, population: Population, ranked: int) -> float:
             ranking[place] = ranking[place - 1]
             place -= 1
         ranking[place] = row
-    return fitness[ranking[0]]
+    return float(fitness[ranking[0]])
 
 
 @tight_kernel

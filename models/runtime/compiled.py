@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -12,7 +13,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import config
 from numba.extending import typeof_impl
 
 from . import clock  # noqa: F401  The clock must be listening before anything compiles.
@@ -59,7 +59,7 @@ class _Kernel:
     def _entry(self) -> Callable[..., Any]:
         folder = cache_folder(Path(inspect.getfile(self._function)))
         # Numba reads its cache folder while decorating; the user's own functions keep theirs.
-        settings = vars(config)
+        settings = vars(sys.modules["numba.core.config"])
         users_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
         try:
             return numba.njit(cache=folder is not None, nogil=True, **self._options)(self._function)
