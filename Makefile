@@ -29,6 +29,7 @@ reports: .venv/with-tune peers
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/cold_start.py
+	$(BIN)/python benchmarks/stress.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -134,7 +134,7 @@ def _roadworks(rng: Generator, kind: str) -> tuple[RoadWorks, Iterator[Any]]:
 
 def _busstops(rng: Generator, kind: str) -> tuple[Town, Iterator[Any]]:
     candidates = int(rng.integers(1, 7))
-    usual = _generated("busstops", rng, candidates=candidates, regions=int(rng.integers(1, 4)))
+    usual = _generated("busstops", rng, candidates=candidates, districts=int(rng.integers(1, 4)))
     metre = 10.0 ** rng.integers(-9, 11) if kind in ("scaled", "mixed") else 1.0
     grid = 1000.0 if kind == "ties" else 1.0
 

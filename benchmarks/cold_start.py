@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -15,11 +16,7 @@ from truegap.compare.running.machine import describe_machine
 
 ROOT = Path(__file__).parent.parent
 RELEASE_1 = "6c81205cb762a0ad82ff6a16c0d7e6849e53608b"
-COMMANDS = {
-    "solve pmedian towns.csv --p 2 --solver exact --plot towns.png --out towns.geojson": 4.0,
-    "bench": 2.5,
-}
-"""Each with its target: how many times as fast the first start is to be."""
+SOLVE = shlex.split("solve pmedian towns.csv --p 2 --solver exact --plot towns.png --out towns.geojson")
 
 
 def export(commit: str, folder: Path) -> Path:
@@ -32,7 +29,7 @@ def export(commit: str, folder: Path) -> Path:
     return folder
 
 
-def cold_and_warm(source: Path, command: str) -> tuple[float, float]:
+def cold_and_warm(source: Path, command: list[str]) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
         towns = re.findall(r"```csv\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[0]
         Path(scratch, "towns.csv").write_text(towns)
@@ -40,7 +37,7 @@ def cold_and_warm(source: Path, command: str) -> tuple[float, float]:
 
         def timed() -> float:
             shutil.rmtree(Path(scratch, "reports"), ignore_errors=True)
-            words, started = [sys.executable, "-m", "truegap.compare", *command.split()], time.perf_counter()
+            words, started = [sys.executable, "-m", "truegap.compare", *command], time.perf_counter()
             subprocess.run(words, cwd=scratch, env=environment, check=True, capture_output=True)
             return time.perf_counter() - started
 
@@ -49,12 +46,18 @@ def cold_and_warm(source: Path, command: str) -> tuple[float, float]:
 
 def main(folder: Path) -> None:
     release, head, rows = export(RELEASE_1, folder / "release"), export("HEAD", folder / "head"), []
-    for command, target in COMMANDS.items():
-        starts = zip(("first", "second"), cold_and_warm(release, command), cold_and_warm(head, command), strict=True)
-        for (start, before, now), least in zip(starts, (target, 1.0), strict=True):
+    solve, bench = (cold_and_warm(release, command) for command in (SOLVE, ["bench"]))
+    same_suite = ["bench", str(release / "truegap/compare/suites/quick.toml")]
+    for name, command, target, earlier in (
+        ("solve", SOLVE, 4.0, solve),
+        ("bench", ["bench"], 2.5, bench),
+        ("bench, on release 1's suite", same_suite, 2.5, bench),
+    ):
+        starts = zip(("first", "second"), earlier, cold_and_warm(head, command), (target, 1.0), strict=True)
+        for start, before, now, least in starts:
             rows.append(
                 {
-                    "Command": command.split()[0],
+                    "Command": name,
                     "Start": start,
                     "Release 1": f"{before:.1f} s",
                     "Now": f"{now:.1f} s",
@@ -65,6 +68,7 @@ def main(folder: Path) -> None:
     method = (
         "Each figure is one measurement of the whole command: the README's first solve, and the default bench. The "
         "first start has an empty cache of kernels. The second has the cache of the first, but no stored run. "
+        "The default suite does more than release 1's, which ran no MILP, so the last two rows compare the same work. "
         f"Run on {describe_machine()}."
     )
     blocks = [Heading("The first start", 1), Table.of("starts", rows), Paragraph(method)]

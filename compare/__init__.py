@@ -10,39 +10,47 @@ if TYPE_CHECKING:
     from .commands.bench import bench
     from .commands.check import assert_gate, check
     from .commands.fetch import fetch
+    from .commands.grade import Grade, grade
     from .commands.list import list
     from .commands.report import Report, report
     from .commands.result import Result
     from .commands.solve import Interrupted, solve
+    from .commands.stress import WorstCase, stress
     from .commands.tune import Tuned, tune
     from .gating.verdict import Verdict
     from .results.references import Contradiction
 
 __all__ = [
     "Contradiction",
+    "Grade",
     "Interrupted",
     "Report",
     "Result",
     "Tuned",
     "Verdict",
+    "WorstCase",
     "assert_gate",
     "bench",
     "check",
     "fetch",
+    "grade",
     "list",
     "report",
     "solve",
+    "stress",
     "tune",
 ]
 
 # A command's function is in the module of its name.
 _HOMES = {
     "Contradiction": "results.references",
+    "Grade": "commands.grade",
     "Interrupted": "commands.solve",
     "Report": "commands.report",
     "Result": "commands.result",
     "Tuned": "commands.tune",
     "Verdict": "gating.verdict",
+    "WorstCase": "commands.stress",
     "assert_gate": "commands.check",
 }
 

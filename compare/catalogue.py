@@ -35,6 +35,7 @@ SOLVERS = {
     "zones": _solvers("zones"),
     "roadworks": _solvers("roadworks", exact="models.roadworks.exact:solve", milp=None),
     "busstops": _solvers("busstops"),
+    "mip": {"milp": "truegap.models.mip.milp:solve", "exact": "truegap.models.mip.milp:solve_exactly"},
 }
 
 # Part of every stored run's key. Set a new one whenever a scorer's values change: users' runs are then repeated.

@@ -11,11 +11,13 @@ _COMMANDS = {
     "check": "Run a suite, and exit with 1 if it fails its gate.",
     "tune": "Search a solver's settings, and test them on other instances.",
     "solve": "Solve one instance.",
+    "grade": "Check a solution, and say how far it is from the optimum.",
+    "stress": "Find the small input on which a solver does worst.",
     "report": "Write a report again from its stored runs.",
     "fetch": "Download a public data set.",
     "list": "Show the problems, their solvers and the built-in suites.",
 }
-_WITH_A_PROBLEMS_OPTIONS = ("solve",)
+_WITH_A_PROBLEMS_OPTIONS = ("solve", "grade")
 
 
 def _application(chosen: str) -> typer.Typer:

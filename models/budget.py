@@ -45,6 +45,8 @@ class Budget:
         self.iterations = iterations
         self.target = target
         self.sense: Sense = sense
+        self.start: Any = None
+        """A valid solution to begin from, which `grade` gives to an exact method."""
         self.steps_taken = 0
         self.best: float | None = None
         self.trace: list[tuple[float, int, float]] = []

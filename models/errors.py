@@ -1,4 +1,4 @@
-"""The two ways in which something handed to truegap can be wrong."""
+"""The ways in which something handed to truegap can be wrong."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class InvalidSolution(ValueError):
     """A solution breaks a rule of its problem."""
+
+
+class Mismatch(InputError):
+    """A user's model and their scorer describe different problems."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

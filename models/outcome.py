@@ -25,8 +25,15 @@ class Outcome:
     note: str = ""
 
 
-def shortfall(value: float, reference: float, sense: Sense) -> float:
+@dataclass(frozen=True)
+class ModelOutcome(Outcome):
+    """From a model that truegap solved itself. The scorer must agree with the model's `objective`."""
+
+    objective: float | None = None
+
+
+def shortfall(value: float, reference: float, sense: Sense, tolerance: float = RELATIVE_TOLERANCE) -> float:
     """How much worse `value` is than `reference`: negative if better, and exactly 0 within the tolerance."""
     difference = value - reference if sense == "min" else reference - value
     whole = float(value).is_integer() and float(reference).is_integer() and abs(reference) < LARGEST_EXACT
-    return 0.0 if not whole and abs(difference) <= RELATIVE_TOLERANCE * abs(reference) else difference
+    return 0.0 if not whole and abs(difference) <= tolerance * abs(reference) else difference

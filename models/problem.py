@@ -1,31 +1,45 @@
 """The description of a problem: all that the harness knows about it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from .outcome import Sense
+from .errors import InputError
+from .outcome import RELATIVE_TOLERANCE, Sense
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.random import Generator
+
+    from .formats.solutions import Written
 
 Instance = TypeVar("Instance")
 
 
+Sketch = tuple[list[dict[str, Any]], dict[str, Any]]
+"""The rows of a small input table, and the reader's options for it."""
+
+
+def _as_rows(instance: Any, solution: Any) -> list[dict[str, Any]]:
+    if isinstance(solution, dict):
+        return [{"key": key, "value": value} for key, value in solution.items()]
+    return [{"index": item} for item in (solution if isinstance(solution, list) else [solution])]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Problem(Generic[Instance]):
-    """A problem is an instance type and the functions below.
+    """A problem needs a `name`, a `sense`, `read` and `score`. The rest is optional.
 
-    An instance is a frozen dataclass of numbers, text, arrays, tuples and further dataclasses. It has no name, so
-    no solver can look one up. Fields that do not affect the objective (ids, map positions) are `compare=False`.
-    A solution is a list of indices from 0, or a list of such lists.
+    An instance is whatever `read` returns, best a frozen dataclass. It has no name, so no solver can look one up.
+    Fields that do not affect the objective (ids, map positions) are `compare=False`. A solution is any JSON value.
 
     `read`, `generate` and solvers take their options as keywords, or as one `Settings` parameter called `settings`.
     """
 
     name: str
     sense: Sense
-    instance_type: type[Instance]
+    instance_type: type[Instance] | None = None
+    """An input of this type is taken as it is, without `read`."""
     read: Callable[..., Instance]
     """`read(source, ...)` makes an instance from a path, a data frame or an array."""
     score: Callable[[Instance, Any], float]
@@ -36,12 +50,31 @@ class Problem(Generic[Instance]):
     """`generate(...)` makes a random instance, with `seed` among its options."""
     describe: Callable[[Instance, Any], dict[str, Any]] = lambda instance, solution: {"solution": solution}
     """A valid solution in the input's own ids, for JSON."""
-    rows: Callable[[Instance, Any], list[dict[str, Any]]] = lambda instance, solution: [{"index": i} for i in solution]
+    rows: Callable[[Instance, Any], list[dict[str, Any]]] = _as_rows
     """A valid solution as a table. If the instance is `geographic`, each row has `lat` and `lon`."""
+    recognise: "Callable[[Instance, Written], Any]" = lambda instance, written: written.plain()
+    """The way back from `describe` and `rows`, for a solution that was made elsewhere."""
+    parts: Callable[[Instance, Any], list[str]] | None = None
+    """What a valid solution consists of, in words, to say how two differ. By default, the items of `describe`."""
     explain: Callable[[Instance, Any], list[str]] | None = None
     """Further lines about a valid solution, for people."""
     facts: Callable[[Instance], dict[str, Any]] = lambda instance: {}
     """Figures that tell instances apart in tables. `n` is the size."""
     plot: "Callable[[Instance, Any, Axes], None] | None" = None
+    sketch: "Callable[[int, Generator], Sketch] | None" = None
+    """`sketch(size, rng)` gives `stress` a random input: rows with `x` and `y` from 0 to 1000, perhaps a `weight`."""
+    terms: Callable[[Instance], tuple[Sense, float]] | None = None
+    """The sense and the relative tolerance, where they depend on the instance."""
+    tolerance: float = RELATIVE_TOLERANCE
     solvers: Mapping[str, Callable[..., Any] | str] = field(default_factory=dict)
     """Functions, or "module:function" to import on first use. `exact` supplies the reference optima."""
+
+    def __post_init__(self) -> None:
+        if self.sense not in ("min", "max"):
+            raise InputError(f"the sense of the problem {self.name} is {self.sense!r}; write 'min' or 'max'")
+
+    def fitted_to(self, instance: Instance) -> "Problem[Instance]":
+        if self.terms is None:
+            return self
+        sense, tolerance = self.terms(instance)
+        return replace(self, sense=sense, tolerance=tolerance)

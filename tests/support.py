@@ -39,7 +39,7 @@ def run(problem, instance, solver, *, seed=0, time_limit=None, iterations=None, 
     from truegap.compare.suites.jobs import Task
     from truegap.compare.suites.solver import find_solver
 
-    found = find_problem(problem)
+    found = find_problem(problem).fitted_to(instance)
     task = Task(find_solver(found, solver, settings), seed, Limits(time_limit, iterations, target), found.sense)
     finished = judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
     assert finished.status not in ("crashed", "invalid", "refused"), finished.note

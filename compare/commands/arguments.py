@@ -1,13 +1,14 @@
-"""The parts of a `solve` command line that belong to the problem or the solver."""
+"""The parts of a command line that belong to the problem or the solver."""
 
 import json
 from typing import Any
 
 from ...models import InputError
+from ..reporting.wording import series
 
 
-def parse_words(words: list[str]) -> tuple[str, str, dict[str, Any]]:
-    """PROBLEM, INPUT, and the problem's options, given as `--name value` or `--name=value` in any order."""
+def parse_words(words: list[str], command: str, expected: str) -> tuple[list[str], dict[str, Any]]:
+    """The `expected` words, and the problem's options, given as `--name value` or `--name=value` in any order."""
     positional, options = [], {}
     remaining = iter(words)
     for word in remaining:
@@ -17,13 +18,12 @@ def parse_words(words: list[str]) -> tuple[str, str, dict[str, Any]]:
         name, equals, value = word[2:].partition("=")
         value = value if equals else next(remaining, "--")
         if value.startswith("--"):
-            raise InputError(f"--{name} is not a switch of solve, and has no value; see truegap solve --help")
+            raise InputError(f"--{name} is not a switch of {command}, and has no value; see truegap {command} --help")
         options[name.replace("-", "_")] = value
-    if len(positional) != 2:
-        raise InputError(
-            f"solve takes a PROBLEM and an INPUT, but got: {' '.join(positional)}; see truegap solve --help"
-        )
-    return positional[0], positional[1], options
+    if len(positional) != len(expected.split()):
+        wanted = series([f"{'an' if word[0] == 'I' else 'a'} {word}" for word in expected.split()])
+        raise InputError(f"{command} takes {wanted}, but got: {' '.join(positional)}; see truegap {command} --help")
+    return positional, options
 
 
 def parse_settings(pairs: list[str]) -> dict[str, Any]:

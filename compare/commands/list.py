@@ -30,8 +30,11 @@ def shell() -> None:
     known = list()
     for name, problem in known["problems"].items():
         print(name)
-        print("  options:", *(_flag(option) for option in problem["options"]))
-        print("  options of generated:SEED:", *(_flag(option) for option in problem["generator"] if option != "seed"))
+        print("  options:", *(_flag(option) for option in problem["options"]) if problem["options"] else ["none"])
+        if problem["generator"]:
+            print(
+                "  options of generated:SEED:", *(_flag(option) for option in problem["generator"] if option != "seed")
+            )
         for solver, settings in problem["solvers"].items():
             defaults = (f"{setting}={'auto' if value is None else value}" for setting, value in settings.items())
             print(f"  {solver:14}{' '.join(defaults)}".rstrip())

@@ -5,6 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Command = Annotated[str | None, Option(help="A program with its arguments, as the solver.", metavar="WORDS")]
+SolverSettings = Annotated[list[str] | None, Option("--set", help="A solver's setting.", metavar="NAME=VALUE")]
 Data = Annotated[
     Path | None, Option(help="Folder of public data sets [default: TRUEGAP_DATA, or the cache].", metavar="DIR")
 ]

@@ -49,7 +49,7 @@ class Result:
 def result_of(entry: Entry, solver: str, run: Run) -> Result:
     """A run that failed may still have reported a solution, which the scorer has checked."""
     problem, instance = entry.problem, entry.instance
-    solved, claimed = run.objective is not None, solver in entry.case.users_solvers and run.status in PROVEN
+    solved, claimed = run.objective is not None, solver in entry.case.users_solvers and run.is_claim
     notes = problem.explain(instance, run.solution) if solved and problem.explain else []
     remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
     if run.overran and run.stop_reason != "timed_out":

@@ -13,7 +13,8 @@ from typer import Argument, Option
 
 from ...models import InputError, Problem, Settings
 from ...models.runtime.memory import planning
-from ..reporting.solution_files import check_destination, save
+from ..reporting.solution_files import check_destination, check_plot, save
+from ..reporting.wording import number
 from ..results.files import check_writable, write_atomically
 from ..results.references import Contradiction
 from ..results.store import Store
@@ -26,7 +27,7 @@ from ..suites.inputs import find_problem
 from ..suites.solver import Source, find_solver
 from ..suites.suite import InstancesSpec, SolverSpec, Suite, SuiteSpec
 from .arguments import parse_settings, parse_words
-from .options import Data
+from .options import AsJson, Command, Data, SolverSettings
 from .result import Result, print_result, result_of
 
 
@@ -49,7 +50,7 @@ def solve(
     problem: "str | Problem[Any]",
     input: Any,
     *,
-    solver: Source = "memetic",
+    solver: Source | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -69,6 +70,7 @@ def solve(
         problem: A built-in name, "file.py:NAME" or a `Problem`.
         input: A path, "builtin:NAME", "generated:SEED", "data:FILE", a data frame, an array or an instance.
         solver: One of the problem's by name, "file.py:function", a function, or a program with its arguments.
+            The default is `memetic`, or `exact` for a problem without one.
         seed: With `iterations`, it decides the result on any machine.
         time_limit: In seconds. Without this or `iterations`, the solver's own default applies.
         iterations: The solver's own unit of work, such as generations.
@@ -87,15 +89,16 @@ def solve(
 
     Raises:
         InputError: The input, an option or the solver cannot be used.
-        Contradiction: The solution beats a published optimum.
+        Contradiction: The solution beats a published optimum, or a model disagrees with its scorer.
         Interrupted: On Ctrl-C. It is a `KeyboardInterrupt` that has the result so far.
     """
     given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
     found = find_problem(problem)
+    solver = solver or ("memetic" if "memetic" in found.solvers else "exact")
     chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     if plot is not None:
-        _check_plot(found, Path(plot))
+        check_plot(found, Path(plot))
     if log_file is not None:
         check_writable(Path(log_file))
     suite = _suite_of_one_run(found, input, name, given)
@@ -120,10 +123,11 @@ def solve(
     if out is not None and result.solution is not None:
         save(found, entry.instance, run.solution, Path(out))
     if plot is not None and result.solution is not None:
-        from ..reporting.canvas import save_solution
+        from ..reporting.canvas import save_solutions
 
         status = f"{result.status}, as {name} claims" if result.claimed_by else result.status
-        save_solution(found, entry.instance, run, status, Path(plot))
+        title = f"{found.name}: {number(run.objective)} ({status})"
+        save_solutions(found, entry.instance, {title: run.solution}, Path(plot))
     if pool.interrupted:
         raise Interrupted(result)
     return result
@@ -140,27 +144,21 @@ def _suite_of_one_run(problem: Problem[Any], source: Any, solver: str, given: _A
     return Suite("solve", spec, first_seed=given.seed, target=given.target, default_deadline=None, is_stored=False)
 
 
-def _check_plot(problem: Problem[Any], file: Path) -> None:
-    if problem.plot is None:
-        raise InputError(f"the problem {problem.name} has no plot; drop --plot")
-    if file.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise InputError(f"{file}: the plot's format is told from its name; end it in .png, .svg, .pdf or .jpg")
-    check_writable(file)
-
-
 def shell(
     words: Annotated[list[str], Argument(metavar="PROBLEM INPUT [--OPTION VALUE]...", show_default=False)],
-    solver: Annotated[str, Option(help="A solver's name, or file.py:function.", metavar="NAME")] = "memetic",
-    command: Annotated[str | None, Option(help="A program with its arguments, as the solver.", metavar="WORDS")] = None,
+    solver: Annotated[
+        str | None, Option(help="A solver's name, or file.py:function [default: memetic, else exact].", metavar="NAME")
+    ] = None,
+    command: Command = None,
     seed: Annotated[int, Option(metavar="N")] = 0,
     time_limit: Annotated[float | None, Option(metavar="SECONDS")] = None,
     iterations: Annotated[
         int | None, Option(help="A budget that gives one result on any machine.", metavar="N")
     ] = None,
     target: Annotated[float | None, Option(help="Stop at this objective.", metavar="VALUE")] = None,
-    settings: Annotated[list[str] | None, Option("--set", help="A solver's setting.", metavar="NAME=VALUE")] = None,
-    backend: Annotated[str | None, Option(help="For milp: cbc (the default) or highs.", metavar="NAME")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    settings: SolverSettings = None,
+    backend: Annotated[str | None, Option(help="For a MILP: cbc or highs.", metavar="NAME")] = None,
+    as_json: AsJson = False,
     plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
     out: Annotated[Path | None, Option(help="Save the solution as .csv or .geojson.", metavar="FILE")] = None,
     log_file: Annotated[Path | None, Option(help="Save the solver's output, or CBC's log.", metavar="FILE")] = None,
@@ -171,7 +169,7 @@ def shell(
     INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
     --layout matrix or --columns id=Town, belong to the problem: `truegap list` shows them.
     """
-    problem, source, options = parse_words(words)
+    (problem, source), options = parse_words(words, "solve", "PROBLEM INPUT")
     try:
         result = solve(
             problem,

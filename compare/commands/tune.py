@@ -104,7 +104,10 @@ def _chosen_solver(suite: Suite, name: str | None) -> SolverSpec:
         raise InputError(f"{suite.where}: say which of {', '.join(named)} to tune with --solver")
     if name is not None and name not in named:
         raise unknown("solver", name, named)
-    return named[name or next(iter(named))]
+    chosen = named[name or next(iter(named))]
+    if chosen.results:
+        raise InputError(f"{suite.where}: '{chosen.name}' is a table of results, which cannot run; tune a solver")
+    return chosen
 
 
 def _built_in_name(spec: SolverSpec) -> str | None:

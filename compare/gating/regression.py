@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.outcome import shortfall
 from ..results.results import Results, by_case, by_solver, rows_of
 from .baseline import Baseline
 from .losses import (
@@ -96,5 +95,5 @@ def _loss(results: Results, run: dict[str, Any], before: float | None) -> float:
     """How much the run's error has grown, in points of percent."""
     if before is None:
         return math.nan
-    loss = shortfall(run["objective"], before, results.cases[run["case"]].sense)
+    loss = results.cases[run["case"]].shortfall(run["objective"], before)
     return 100 * loss / abs(run["reference"]) if run["reference"] else loss

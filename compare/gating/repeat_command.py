@@ -18,7 +18,7 @@ from ..suites.suite import SolverSpec, Suite
 def repeat_command(suite: Suite, entry: Entry, spec: SolverSpec, run: Run, data: DataFolder) -> str:
     """For the current folder. Empty if the problem, input or solver exists only in memory."""
     solver = spec.python or spec.solver or spec.name
-    if not all(isinstance(part, str) for part in (entry.spec.problem, entry.source, solver)):
+    if spec.results or not all(isinstance(part, str) for part in (entry.spec.problem, entry.source, solver)):
         return ""
     words = ["truegap", "solve", _from_here(entry.spec.problem, suite.folder), entry.source]
     if spec.command:

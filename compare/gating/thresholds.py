@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...models.outcome import shortfall
 from ..suites.entries import Entry
 from ..suites.solver import Solver
 from ..suites.suite import Gate
@@ -15,7 +14,9 @@ from .verdict import Check, Judged
 UNPROVEN = "against a best known value that is not proven optimal, so the true error may be larger"
 CLAIMED = "against an optimum that is only the claim of the problem's own exact solver"
 _OWN_BEST = "only the best that this very method has found, and not proven optimal"
-_FROM_OUTSIDE = "proven, published or matched by another method (give `reference` more time, or add a stronger solver)"
+_FROM_OUTSIDE = (
+    "proven, published, given or matched by another method (give `reference` more time, or add a stronger solver)"
+)
 
 
 def threshold_checks(judged: Judged) -> Iterator[Check]:
@@ -47,7 +48,7 @@ def _accuracy_checks(judged: Judged, case: int, solver: str, runs: pd.DataFrame)
     against_bound = list(_figures(runs["error_to_bound"], unit, gate))
     holds_against_bound = len(against_bound) == len(figures) and all(one.passed for one in against_bound)
     caveat = CLAIMED if case in judged.results.claimed else ""
-    if judged.results.references[case].kind == "best known" and not holds_against_bound:
+    if judged.results.references[case].is_open and not holds_against_bound:
         if all(one.passed for one in figures) and not _has_outside_reference(judged, case, solver):
             return [check(figure="the reference", value=_OWN_BEST, threshold=_FROM_OUTSIDE, passed=False)]
         caveat = UNPROVEN
@@ -64,8 +65,8 @@ def _has_outside_reference(judged: Judged, index: int, name: str) -> bool:
     values = runs["objective"][runs["solver"].map(methods) != methods[name]].dropna().tolist()
     if entry.proof and (proof := results.proof(case)) and _method(entry, entry.proof.task.solver) != methods[name]:
         values.append(proof.objective)
-    values.append(case.published and case.published["value"])
-    return best is not None and any(value is not None and shortfall(value, best, case.sense) <= 0 for value in values)
+    values += [outside["value"] for outside in (case.published, case.given) if outside]
+    return best is not None and any(value is not None and case.shortfall(value, best) <= 0 for value in values)
 
 
 def _method(entry: Entry, solver: Solver) -> str:

@@ -45,7 +45,7 @@ class Judged:
     def table(self) -> Table:
         rows = [
             {"Instance": self.name(line["case"]), "Solver": line["solver"], "Reference": number(line["reference"])}
-            | {f"{figure.title()} error": error_cell(line, figure) for figure in ("mean", "worst")}
+            | {f"{figure.title()} error": error_cell(self.results, line, figure) for figure in ("mean", "worst")}
             | {"Hit rate": share(line["hit_rate"]), "Failed runs": line["failed"]}
             for line in rows_of(self.results.summary)
         ]

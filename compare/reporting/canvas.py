@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,7 @@ from matplotlib.ticker import FuncFormatter
 from ...models import Problem
 from ...models.drawing import PALETTE
 from ..results.files import write_atomically
-from ..results.records import Run
 from .blocks import Picture
-from .wording import number
 
 
 def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tuple[Figure, list[Any]]:
@@ -61,11 +60,13 @@ def picture(figure: Figure, name: str, caption: str) -> Picture:
     return Picture(name, caption, _encode(figure, "png"))
 
 
-def save_solution(problem: Problem[Any], instance: Any, run: Run, status: str, file: Path) -> None:
+def save_solutions(problem: Problem[Any], instance: Any, solutions: Mapping[str, Any], file: Path) -> None:
+    """Side by side, each under its title."""
     assert problem.plot is not None
-    figure, (axes,) = new_figure(height=7.0)
-    problem.plot(instance, run.solution, axes)
-    axes.set_title(literal(f"{problem.name}: {number(run.objective)} ({status})"))
+    figure, all_axes = new_figure(len(solutions), width=2.0 + 6.0 * len(solutions), height=7.0)
+    for axes, (title, solution) in zip(all_axes, solutions.items(), strict=True):
+        problem.plot(instance, solution, axes)
+        axes.set_title(literal(title))
     write_atomically(file, _encode(figure, file.suffix[1:].lower()))
 
 

@@ -6,17 +6,17 @@ import pandas as pd
 
 from ...models.formats.reading import counted
 from ...models.milp.answer import HANDED_OVER
-from ..results.records import PROVEN
+from ..results.references import against_given
 from ..results.results import Results, by_solver, percent_errors
 from .fairness import overruns, unequal_budgets
-from .wording import named, percent, seconds, series
+from .wording import named, number, percent, seconds, series
 
 _MOST_NAMED = 3
 
 
 def finding(results: Results) -> str:
     if results.contradictions:
-        return "These results contradict an optimum or a bound. Do not use them until that is explained."
+        return "These results contradict an optimum, a bound or a model. Do not use them until that is explained."
     if results.runs.empty:
         return "No run has finished yet."
     runs = _comparable(results.runs)
@@ -37,7 +37,7 @@ def finding(results: Results) -> str:
     sentences += overruns(results)
     if len(results.claimed) < len(results.cases):
         sentences += [_references(results), *_second_proofs(results)]
-    return " ".join([*sentences, *_claims(results)])
+    return " ".join([*sentences, *_against_given(results), *_claims(results)])
 
 
 def _comparable(runs: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def _hits(runs: pd.DataFrame) -> str:
 
 
 def _references(results: Results) -> str:
-    kinds = Counter(reference.kind for reference in results.references)
+    kinds = Counter(one.kind + " best" * (one.kind == "given" and one.is_open) for one in results.references)
     if set(kinds) == {"proven"}:
         total = seconds(sum(reference.proof_seconds or 0 for reference in results.references))
         subject = "The optimum was" if kinds["proven"] == 1 else f"All {kinds['proven']} optima were"
@@ -77,6 +77,8 @@ def _references(results: Results) -> str:
     phrases = {
         "proven": "proven here",
         "published": "published as optimal",
+        "given": "given as optimal",
+        "given best": "given as the best known",
         "best known": "only the best known",
         "infeasible": "proven infeasible",
         "none": "missing",
@@ -85,15 +87,31 @@ def _references(results: Results) -> str:
     return f"Of the references, {series(parts)}."
 
 
+def _against_given(results: Results) -> list[str]:
+    """Given optima that were proven again, and best known values that were beaten."""
+    agreed, news = 0, []
+    for case, reference in zip(results.cases, results.references, strict=True):
+        if case.given and reference.value is not None:
+            short = against_given(case, reference.value)
+            agreed += short == 0 and reference.kind == "proven"
+            if short < 0:
+                news.append(f"{case.label} ({number(reference.value)} against {number(case.given['value'])})")
+    sentences = [f"On {counted(agreed, 'instance')} the proof confirms the given value."] if agreed else []
+    return sentences + (
+        [f"News: a checked solution beats the given best known value on {named(news)}."] if news else []
+    )
+
+
 def _second_proofs(results: Results) -> list[str]:
     """Where `milp` has proved an optimum again. Had the two proofs differed, that would be a contradiction."""
     proved: dict[str, set[int]] = {}
     for index, solver, _, key in results.manifest.planned:
         run, case = results.stored.get(key), results.cases[index]
-        is_ours = not case.proof_by_user and solver not in case.users_solvers
+        is_ours = case.proof_solver == "exact" and not case.proof_by_user and solver not in case.users_solvers
         if run and is_ours and run.status == "optimal" and "backend" in run.settings:
             backend = "CBC" if run.settings["backend"] == "cbc" and HANDED_OVER not in run.note else "HiGHS"
-            if results.references[index].kind == "proven":
+            proof = results.proof(case)
+            if proof and proof.status == "optimal" and proof.settings.get("backend", "").lower() != backend.lower():
                 proved.setdefault(backend, set()).add(index)
     return [
         f"On {counted(len(cases), 'instance')} two independent proofs agree: "
@@ -104,7 +122,7 @@ def _second_proofs(results: Results) -> list[str]:
 
 def _claims(results: Results) -> list[str]:
     """Whose word an optimum is, where it is not truegap's."""
-    runs = results.runs[results.runs["status"].isin(PROVEN)]
+    runs = results.runs[[results.stored[key].is_claim for key in results.runs["key"]]]
     solvers = [
         solver
         for case, solver in zip(runs["case"], runs["solver"], strict=True)

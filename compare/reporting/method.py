@@ -11,6 +11,7 @@ LOG_FILE = "logs.txt"
 
 def method(results: Results) -> list[Block]:
     sources = sorted({case.published["source"] for case in results.cases if case.published})
+    given = sorted({case.given["source"] for case in results.cases if case.given})
     machines = sorted({run.machine for run in results.stored.values()})
     has_logs = any(run.log for run in results.stored.values())
     notes = [
@@ -22,6 +23,7 @@ def method(results: Results) -> list[Block]:
         "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "
         "correction; a difference counts if p is below 0.05. Seeds that only repeat a run count once.",
         *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
+        *[f"Given values are the user's own, from {' and '.join(given)}."] * bool(given),
         *_unfinished_proofs(results),
         *(f"Run on {machine}." for machine in machines),
         "Every run is listed in runs.csv."
@@ -40,11 +42,13 @@ def _inputs(results: Results) -> list[Block]:
 
 
 def _unfinished_proofs(results: Results) -> list[str]:
-    causes: dict[str, list[str]] = {}
+    causes: dict[tuple[str, str], list[str]] = {}
     for case in results.cases:
         if (proof := results.proof(case)) and proof.status not in PROVEN:
-            causes.setdefault(proof.note or proof.stop_reason.replace("_", " "), []).append(case.label)
-    return [f"exact did not prove {', '.join(labels)}: {cause}." for cause, labels in causes.items()]
+            causes.setdefault((case.proof_solver, proof.note or proof.stop_reason.replace("_", " ")), []).append(
+                case.label
+            )
+    return [f"{solver} did not prove {', '.join(labels)}: {cause}." for (solver, cause), labels in causes.items()]
 
 
 def _budgets(results: Results) -> Table:

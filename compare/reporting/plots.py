@@ -33,7 +33,7 @@ def convergence(results: Results, group: str) -> Picture:
         if runs.empty:
             continue
         start = max(1e-6, *(results.stored[key].trace[0][0] for key in runs["key"]))
-        moments = np.geomspace(start, max(start, runs["seconds"].max()), 120) * (1 + 1e-9)
+        moments = np.geomspace(start, max(1.01 * start, runs["seconds"].max()), 120) * (1 + 1e-9)
         means = error_curves(results, runs, moments).mean(axis=0)
         axes.plot(moments, means, color=colour(index), label=literal(solver), marker="o", markevery=[-1], markersize=5)
     log_axis(axes.xaxis)

@@ -22,6 +22,14 @@ def check_destination(instance: Any, file: Path, source: Any) -> None:
     check_writable(file)
 
 
+def check_plot(problem: Problem[Any], file: Path) -> None:
+    if problem.plot is None:
+        raise InputError(f"the problem {problem.name} has no plot; drop --plot")
+    if file.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise InputError(f"{file}: the plot's format is told from its name; end it in .png, .svg, .pdf or .jpg")
+    check_writable(file)
+
+
 def save(problem: Problem[Any], instance: Any, solution: Any, file: Path) -> None:
     rows = problem.rows(instance, solution)
     if file.suffix.lower() != ".csv":

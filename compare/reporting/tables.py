@@ -52,7 +52,7 @@ def error_table(results: Results, group: str, solver: str) -> Table:
         row[heading] = number(reference.value)
         row |= {} if all_proven else {"Basis": reference.kind}
         row |= {"Best": number(line["best"]), "Worst": number(line["worst"])}
-        row |= {f"{figure.title()} error": error_cell(line, figure) for figure in ("best", "worst", "mean")}
+        row |= {f"{figure.title()} error": error_cell(results, line, figure) for figure in ("best", "worst", "mean")}
         row |= {"Hit rate": share(line["hit_rate"]), "Time": seconds(line["seconds"])}
         if any(other.proof_seconds is not None for other in references):
             row["Exact time"] = seconds(reference.proof_seconds)
@@ -62,14 +62,14 @@ def error_table(results: Results, group: str, solver: str) -> Table:
     return Table.of(f"{group}-{solver}", rows)
 
 
-def error_cell(line: dict[str, Any], figure: str) -> str:
+def error_cell(results: Results, line: dict[str, Any], figure: str) -> str:
     """Against an unproven reference, a range from the best known value to the best bound."""
     error, to_bound = line[f"{figure}_error"], line[f"{figure}_error_to_bound"]
     if math.isnan(error):
         return "-" if math.isnan(line["best"]) or math.isnan(line["reference"]) else "beats the reference"
     if line["reference"] == 0:
         return f"+{number(error)}"
-    if line["reference_kind"] != "best known":
+    if not results.references[line["case"]].is_open:
         return percent(error)
     return f"{percent(error)} or more" if math.isnan(to_bound) else f"{percent(error)} to {percent(to_bound)}"
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ...models.outcome import Sense
+from ...models.outcome import RELATIVE_TOLERANCE, Sense, shortfall
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution", "crashed", "invalid", "timed_out", "refused"]
 SOLVED = ("optimal", "feasible")
@@ -38,6 +38,13 @@ class Run:
     machine: str = ""
     log: str = ""
     """A failed solver's last output and traceback, or CBC's log."""
+    modelled: bool = False
+    """Whether truegap solved a model itself, so that a proof is not just the word of a user's solver."""
+
+    @property
+    def is_claim(self) -> bool:
+        """From a user's solver, whether the status says more than truegap has checked."""
+        return self.status in PROVEN and not self.modelled
 
     @property
     def earned(self) -> float | None:
@@ -66,13 +73,20 @@ class Case:
     details: bool = True
     published: dict[str, Any] | None = None
     """The `value`, `status` and `source` from the literature."""
+    given: dict[str, Any] | None = None
+    """The user's `value`, whether it is `optimal`, the `slack` of its rounding, and its `source`."""
+    tolerance: float = RELATIVE_TOLERANCE
+    proof_solver: str = "exact"
     proof_key: str | None = None
-    """The run of `exact` that supplies the reference."""
+    """The run of that solver which supplies the reference."""
     proof_by_user: bool = False
-    """Whether that `exact` is the user's own, so that truegap has only its word for the optimum."""
+    """Whether it is the user's own."""
     users_solvers: list[str] = field(default_factory=list)
     recipe: dict[str, Any] | None = None
     """In a built-in suite, the `source` and `options` from which a report can make the instance again."""
+
+    def shortfall(self, value: float, reference: float) -> float:
+        return shortfall(value, reference, self.sense, self.tolerance)
 
 
 @dataclass(frozen=True, kw_only=True)

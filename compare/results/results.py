@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...models.outcome import shortfall
 from .records import PROVEN, SOLVED, Case, Manifest, Run, own_claim
 from .references import Reference, contradictions, resolve
 from .store import Store
@@ -26,7 +25,7 @@ _COLUMNS = (
 
 def error_of(value: float | None, reference: float | None, case: Case) -> float:
     """The shortfall in percent of the reference, or the plain difference if that is 0. Never negative."""
-    if value is None or reference is None or (short := shortfall(value, reference, case.sense)) < 0:
+    if value is None or reference is None or (short := case.shortfall(value, reference)) < 0:
         return np.nan
     return 100 * short / abs(reference) if reference else short
 
@@ -77,7 +76,7 @@ class Results:
     def claimed(self) -> list[int]:
         """The instances whose reference is proven only on the word of a user's `exact`."""
         proofs = ((index, self.proof(case)) for index, case in enumerate(self.cases) if case.proof_by_user)
-        return [index for index, proof in proofs if proof and proof.status in PROVEN]
+        return [index for index, proof in proofs if proof and proof.is_claim]
 
     @cached_property
     def contradictions(self) -> list[str]:
@@ -104,7 +103,7 @@ class Results:
         case, reference, run = self.cases[index], self.references[index], self.stored[key]
         error = error_of(run.earned, reference.value, case)
         rightly_empty = reference.kind == "infeasible" and run.status in ("infeasible", "no_solution")
-        claim = own_claim(solver, run.status) if run.status in PROVEN and solver in case.users_solvers else ""
+        claim = own_claim(solver, run.status) if run.is_claim and solver in case.users_solvers else ""
         return (
             *(index, case.group, case.label, solver, seed, run.status, run.objective, reference.value, reference.kind),
             *(error, error_of(run.earned, reference.bound, case), error == 0 or rightly_empty),

@@ -4,17 +4,18 @@ import contextlib
 import math
 import random
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
-from ...models.outcome import Sense, shortfall
+from ...models.errors import Mismatch
+from ...models.outcome import ModelOutcome, Sense, shortfall
 from ..results.records import SOLVED, Run, Status
-from ..suites.jobs import Task
+from ..suites.jobs import Job, Task
 from .machine import describe_machine
 from .program import ProgramFailed
 from .progress import Progress
@@ -60,6 +61,7 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
         np.random.seed(task.seed % 2**32)
     rng, progress = np.random.default_rng(task.seed), progress or Progress()
     budget = Budget(task.limits.time_limit, task.limits.iterations, task.limits.target, task.sense)
+    budget.start = task.start
     progress.follow(budget)
     try:
         answer = function(instance, rng, budget)
@@ -67,6 +69,10 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
         outcome = answer if isinstance(answer, Outcome) else Outcome(answer)
         bound = None if outcome.bound is None or not math.isfinite(outcome.bound) else float(outcome.bound)
         outcome = Outcome(plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
+        if isinstance(answer, ModelOutcome):
+            outcome = ModelOutcome(**vars(outcome), objective=answer.objective)
+    except Mismatch as error:
+        return replace(unfinished(Progress(), budget.elapsed, "invalid", str(error)), stop_reason="mismatch")
     except InputError as error:
         return unfinished(Progress(), budget.elapsed, "refused", str(error))
     except MemoryError:
@@ -100,9 +106,11 @@ def explain_exception(error: BaseException) -> str:
 
 
 def plain(solution: Any) -> Any:
-    """Lists and numbers only, so that a solution can be sent and stored. The scorer will refuse the rest."""
+    """JSON's types only, so that a solution can be sent and stored. The scorer will refuse the rest."""
     if hasattr(solution, "tolist"):
         solution = solution.tolist()
+    if isinstance(solution, Mapping):
+        return {_plain_key(key): plain(value) for key, value in solution.items()}
     if isinstance(solution, set | frozenset):
         solution = sorted(solution)
     if isinstance(solution, list | tuple | range):
@@ -112,26 +120,48 @@ def plain(solution: Any) -> Any:
     return solution if solution is None or type(solution) in (int, float, bool, str) else repr(solution)[:200]
 
 
+def _plain_key(key: Any) -> Any:
+    key = plain(key)
+    return repr(tuple(key)) if isinstance(key, list) else key
+
+
+def replay(job: Job) -> Run:
+    """Judge a run that was made elsewhere."""
+    assert job.recorded is not None
+    made = Attempt(seconds=job.recorded.seconds)
+    try:
+        if job.recorded.solution is not None:
+            made = replace(made, outcome=Outcome(plain(job.problem.recognise(job.instance, job.recorded.solution))))
+    except InvalidSolution as error:
+        made = replace(made, outcome=Outcome(note=str(error)), failure="invalid")
+    return replace(judge(job.problem, job.instance, job.task, made), machine="another machine, by its own account")
+
+
 def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Run:
     """Score the attempt on an instance that the solver has not touched. A claim that the score belies is invalid."""
     outcome = made.outcome
     status: Status = "infeasible" if outcome.proven else "no_solution"
     objective, bound, note, trace = None, outcome.bound, outcome.note, [] if made.returned else made.trace
+    stop_reason, modelled = made.stop_reason, isinstance(outcome, ModelOutcome)
     if outcome.solution is not None:
         try:
             objective = _score(problem, instance, outcome.solution)
+            _check_model(outcome, objective, problem.sense)
             bound = _checked_bound(outcome, objective, problem.sense)
             status = "optimal" if outcome.proven else "feasible"
             trace = _checked_trace(made, objective, problem.sense)
         except InvalidSolution as error:
             objective, bound = None, None
             status, note = ("invalid", str(error)) if made.returned else (status, note)
+            if isinstance(outcome, ModelOutcome):
+                stop_reason = "mismatch"
+                note = f"the model's objective for its solution is {outcome.objective:.12g}, but {_scorers_view(error)}"
     if not made.returned and trace:
         checked = "its best checked solution scores" if objective is not None else "the best that it had reported was"
         note = "; ".join(filter(None, [note, f"{checked} {trace[-1][2]:.12g}"]))
     return Run(
         status=made.failure or status,
-        stop_reason=made.stop_reason,
+        stop_reason=stop_reason,
         seed=task.seed,
         seconds=made.seconds,
         iterations=made.iterations,
@@ -144,6 +174,7 @@ def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Ru
         note=note,
         machine=describe_machine(),
         log=made.log if made.failure or status not in SOLVED or task.solver.built_in else "",
+        modelled=modelled,
     )
 
 
@@ -170,6 +201,24 @@ def _score(problem: Problem[Any], instance: Any, solution: Any) -> float:
     if not math.isfinite(objective):
         raise InvalidSolution(f"the solution scores {objective}")
     return objective
+
+
+class _Disagrees(InvalidSolution):
+    pass
+
+
+def _check_model(outcome: Outcome, objective: float, sense: Sense) -> None:
+    """Short of its optimum, a model may pay for more than its solution needs, but never for less."""
+    if isinstance(outcome, ModelOutcome) and outcome.objective is not None:
+        gap = shortfall(objective, outcome.objective, sense, _CLAIM_TOLERANCE)
+        is_noise = abs(gap) <= 1e-9 and 0 in (objective, outcome.objective)
+        if not is_noise and (gap > 0 or (outcome.proven and gap < 0)):
+            raise _Disagrees(f"the scorer gives {objective:.12g}")
+
+
+def _scorers_view(error: InvalidSolution) -> str:
+    view = error if isinstance(error, _Disagrees) else f"the scorer rejects it ({error})"
+    return f"{view}; correct the model, the function that reads its solution, or the scorer"
 
 
 def _checked_bound(outcome: Outcome, objective: float, sense: Sense) -> float | None:

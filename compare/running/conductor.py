@@ -1,5 +1,6 @@
 """Run a suite: prove the references, then run the solvers, storing each run as it finishes."""
 
+import itertools
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -17,7 +18,7 @@ from ..results.store import Store
 from ..suites.entries import Entry, effort_for, jobs_for
 from ..suites.jobs import Job
 from ..suites.suite import Suite
-from .attempt import still_scores
+from .attempt import replay, still_scores
 from .cluster import ClusterPool
 from .pool import LocalPool, Pool
 
@@ -58,7 +59,9 @@ class Conductor:
         # A solver that could not be loaded may only have lacked a library, which no key would notice.
         runs = {key: run for key, run in stored.items() if run.stop_reason != "not_loaded"}
         bar = self.bars.add_task(title, total=len(unique), completed=len(runs), visible=bool(title and unique))
-        for key, run in self._pool.run([job for key, job in unique.items() if key not in runs]):
+        lacking = [job for key, job in unique.items() if key not in runs]
+        replayed = [(job.key, replay(job)) for job in lacking if job.recorded]
+        for key, run in itertools.chain(replayed, self._pool.run([job for job in lacking if not job.recorded])):
             self.store.add(key, run)
             runs[key] = run
             self.bars.advance(bar)

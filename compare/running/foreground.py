@@ -97,8 +97,7 @@ def _is_empty(made: Attempt) -> bool:
 
 @contextlib.contextmanager
 def _status_line(show: bool) -> Iterator[Callable[[str], None]]:
-    console = Console(stderr=True)
-    if not (show and console.is_terminal):
+    if not (show and (console := Console(stderr=True)).is_terminal):
         yield lambda text: None
         return
     with console.status("") as status:

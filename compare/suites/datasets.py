@@ -4,7 +4,7 @@ import os
 import sys
 from functools import cache
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple, cast
 
 import platformdirs
@@ -75,6 +75,13 @@ def public_file(file: str, data: DataFolder) -> Path:
     if not path.parent.exists():
         print(f"Fetching from {data_set}: {DATA_SETS[data_set].credit}", file=sys.stderr)
     return _download(file, _cache_folder())
+
+
+def public_files(pattern: str, data: DataFolder) -> set[str]:
+    """The names that match, of the files that are there or can be fetched."""
+    folder = _named_folder(data) or _cache_folder()
+    present = {path.relative_to(folder).as_posix() for path in folder.glob(pattern) if path.is_file()}
+    return present | {name for name in checksums() if PurePosixPath("/", name).match(f"/{pattern}")}
 
 
 def _named_folder(data: DataFolder) -> Path | None:

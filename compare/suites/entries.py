@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,10 +16,12 @@ from ..catalogue import scorer_edition
 from ..results.records import Case, Limits
 from ..results.references import published
 from .datasets import DataFolder
-from .inputs import find_problem, read_instance, relative_to
+from .functions import parameters
+from .given import GIVEN_KEYS, GivenValues, Recorded, read_results
+from .inputs import find_problem, located, matching, read_instance, relative_to
 from .jobs import Job, Task, deadline_for, run_key
 from .solver import Solver, check_placeholders, find_solver
-from .suite import Effort, InstancesSpec, SolverSpec, Suite
+from .suite import Effort, InstancesSpec, ReferenceSpec, SolverSpec, Suite
 
 _DEFAULT_SEEDS = 10
 _MOST_IN_A_RANGE = 100_000
@@ -36,9 +38,21 @@ class Entry:
     options: dict[str, Any]
     spec: InstancesSpec
     solvers: list[tuple[SolverSpec, Solver]]
-    proof: Job | None
+    proof: Job | None = None
     former_fingerprint: str | None = None
     """What stores and baselines of format 1 call the instance, if that differs and tells it from the others."""
+
+    @property
+    def names(self) -> list[str]:
+        """What a user's table may call the instance, the most telling first."""
+        path = Path(str(self.source).removeprefix("data:")) if is_path(self.source) else Path(self.case.name)
+        tails = ["/".join(path.parts[first:]) for first in range(len(path.parts))]
+        return [self.case.label, *tails, path.name.removesuffix(".gz"), self.case.name]
+
+    def proven_by(self, proof: Job, solver: str) -> "Entry":
+        by_user = not proof.task.solver.built_in
+        case = replace(self.case, proof_solver=solver, proof_key=proof.key, proof_by_user=by_user)
+        return replace(self, case=case, proof=proof)
 
 
 def expand(suite: Suite, data: DataFolder) -> list[Entry]:
@@ -53,6 +67,7 @@ def expand(suite: Suite, data: DataFolder) -> list[Entry]:
     for spec in suite.spec.solvers:
         if id(spec) not in used:
             raise InputError(f"{suite.where}: the solver '{spec.name}' runs on no instance; check its problems")
+    _check_results(entries)
     former = Counter(name for name, _ in {(entry.former_fingerprint, entry.case.fingerprint) for entry in entries})
     entries = [replace(one, former_fingerprint=None) if former[one.former_fingerprint] > 1 else one for one in entries]
     seen: Counter[tuple[str, str]] = Counter()
@@ -64,22 +79,42 @@ def expand(suite: Suite, data: DataFolder) -> list[Entry]:
     return entries
 
 
-def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> Iterator[Entry]:
+def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> list[Entry]:
     problem = find_problem(spec.problem, suite.folder)
-    solvers = _solvers(suite, spec, problem)
-    is_proved = (spec.reference or suite.spec.reference).prove and "exact" in problem.solvers
-    exact = find_solver(problem, "exact", {}, suite.folder) if is_proved else None
-    choices = {name: value if isinstance(value, list) else [value] for name, value in (spec.model_extra or {}).items()}
-    varied = [name for name, value in (spec.model_extra or {}).items() if isinstance(value, list)]
-    sources = _sources(spec.input)
+    solvers, extra = _solvers(suite, spec, problem), dict(spec.model_extra or {})
+    given = [
+        GivenValues.read(key, extra.pop(key), suite.folder, data)
+        for key in GIVEN_KEYS
+        if key in extra and key not in parameters(problem.read, skip=1)
+    ]
+    choices = {name: value if isinstance(value, list) else [value] for name, value in extra.items()}
+    varied = [name for name, value in extra.items() if isinstance(value, list)]
+    sources = _sources(spec.input, suite.folder, data, tables=[values.file for values in given if values.file])
     if not sources or not all(choices.values()):
         raise InputError("an empty list gives no instances; fill it in")
+    entries = []
     for source, values in itertools.product(sources, itertools.product(*choices.values())):
         options = dict(zip(choices, values, strict=True))
         options |= {name: relative_to(suite.folder, options[name]) for name in problem.file_options if name in options}
-        source = relative_to(suite.folder, source)
         name = _name(source) if spec.name is None else spec.name + (f" {_name(source)}" if len(sources) > 1 else "")
-        yield make_entry(suite, spec, problem, solvers, source, options, data, name=name, varied=varied, exact=exact)
+        entries.append(make_entry(suite, spec, problem, solvers, source, options, data, name=name, varied=varied))
+    for values in reversed(given):  # An optimum takes the place of a best known value.
+        pairs = zip(entries, values.assign([entry.names for entry in entries]), strict=True)
+        entries = [replace(one, case=replace(one.case, given=value or one.case.given)) for one, value in pairs]
+    return _with_proofs(suite, spec.reference or suite.spec.reference, problem, entries)
+
+
+def _with_proofs(suite: Suite, reference: ReferenceSpec, problem: Problem[Any], entries: list[Entry]) -> list[Entry]:
+    """A solver that the reference names may be one of the suite's own."""
+    if not reference.prove or (reference.solver is None and "exact" not in problem.solvers):
+        return entries
+    source, settings = reference.solver or "exact", reference.settings
+    name = source if isinstance(source, str) else getattr(source, "__name__", "the reference solver")
+    for spec in suite.spec.solvers:
+        if spec.name == reference.solver and not spec.results and problem.name in (spec.problems or [problem.name]):
+            source, settings = spec.source, spec.settings | reference.settings
+    solver = find_solver(problem, source, settings, suite.folder)
+    return [entry.proven_by(proof_job(entry, solver, reference.time_limit), name) for entry in entries]
 
 
 def make_entry(
@@ -93,16 +128,14 @@ def make_entry(
     *,
     name: str,
     varied: Sequence[str] = (),
-    exact: Solver | None = None,
 ) -> Entry:
-    """Read one instance. The `varied` options tell it from the others of its name; `exact` is to prove its optimum."""
+    """Read one instance. The `varied` options tell it from the others of its name."""
     instance, read_as = read_instance(problem, source, options, data)
+    problem = problem.fitted_to(instance)
     is_ours = scorer_edition(problem) is not None
     # A fingerprint finds stored runs and published optima. Where there are neither, an instance need not have one.
     digest = fingerprint(problem.name, instance) if is_ours or suite.is_stored else ""
     former = former_fingerprint(problem.name, instance) if digest and not is_ours else digest
-    reference = spec.reference or suite.spec.reference
-    proof = _proof(exact, reference.time_limit, problem, instance, digest) if exact else None
     case = Case(
         label=" ".join([name, *(f"{option}={options[option]}" for option in varied)]),
         name=name,
@@ -114,8 +147,7 @@ def make_entry(
         read_as=read_as,
         details=spec.details,
         published=published(digest),
-        proof_key=proof.key if proof else None,
-        proof_by_user=proof is not None and not proof.task.solver.built_in,
+        tolerance=problem.tolerance,
         users_solvers=[one.name for one, solver in solvers if not solver.built_in],
         recipe={"source": source, "options": options} if suite.built_in else None,
     )
@@ -127,26 +159,33 @@ def make_entry(
         options=options,
         spec=spec,
         solvers=solvers,
-        proof=proof,
         former_fingerprint=None if former == digest else former,
     )
 
 
-def _proof(exact: Solver, time_limit: float, problem: Problem[Any], instance: Any, digest: str) -> Job:
-    task = Task(solver=exact, seed=0, limits=Limits(time_limit), sense=problem.sense, deadline=deadline_for(time_limit))
-    return Job(key=run_key(problem, digest, task), problem=problem, instance=instance, task=task)
+def proof_job(entry: Entry, solver: Solver, seconds: float, start: Any = None) -> Job:
+    problem = entry.problem
+    task = Task(
+        solver, seed=0, limits=Limits(seconds), sense=problem.sense, deadline=deadline_for(seconds), start=start
+    )
+    # A user's function need not have a digest of its own unless the run is stored, which a fingerprint shows.
+    key = run_key(problem, entry.case.fingerprint, task) if entry.case.fingerprint else "proof"
+    return Job(key=key, problem=problem, instance=entry.instance, task=task)
 
 
-def _sources(given: Any) -> list[Any]:
-    """One input or a list of them, with ranges such as pmed{1..40}.txt written out."""
+def _sources(given: Any, folder: Path, data: DataFolder, tables: list[Path]) -> list[Any]:
+    """The inputs, with patterns and ranges such as pmed{1..40}.txt written out. No pattern takes the `tables`."""
     if isinstance(given, list) and all(map(is_path, given)):
-        return [source for item in given for source in _sources(item)]
-    span = re.search(r"\{(\d+)\.\.(\d+)\}", given) if isinstance(given, str) else None
-    if not span:
-        return [given]
-    if int(span[2]) - int(span[1]) >= _MOST_IN_A_RANGE:
-        raise InputError(f"{span[0]} makes more than {_MOST_IN_A_RANGE:,} instances; narrow it")
-    return [str(given).replace(span[0], str(number)) for number in range(int(span[1]), int(span[2]) + 1)]
+        return [source for item in given for source in _sources(item, folder, data, tables)]
+    if span := isinstance(given, str) and re.search(r"\{(\d+)\.\.(\d+)\}", given):
+        if int(span[2]) - int(span[1]) >= _MOST_IN_A_RANGE:
+            raise InputError(f"{span[0]} makes more than {_MOST_IN_A_RANGE:,} instances; narrow it")
+        numbered = [str(given).replace(span[0], str(number)) for number in range(int(span[1]), int(span[2]) + 1)]
+        return _sources(numbered, folder, data, tables)
+    sources = [relative_to(folder, source) for source in matching(given, folder, data)]
+    if len(sources) == 1 or not tables:
+        return sources
+    return [source for source in sources if not any(table.samefile(located(source, data)) for table in tables)]
 
 
 def _name(source: Any) -> str:
@@ -175,7 +214,29 @@ def _solvers(suite: Suite, spec: InstancesSpec, problem: Problem[Any]) -> list[t
 
 
 def solver_for(suite: Suite, problem: Problem[Any], spec: SolverSpec) -> Solver:
-    return find_solver(problem, spec.command or spec.python or spec.solver or spec.name, spec.settings, suite.folder)
+    if spec.results is None:
+        return find_solver(problem, spec.source, spec.settings, suite.folder)
+    return Solver("", spec.settings, f"results:{spec.name}", results=read_results(suite.folder / spec.results))
+
+
+def _check_results(entries: list[Entry]) -> None:
+    """Every row of a table of results belongs to one instance, and every instance has rows. None is dropped."""
+    owners: dict[tuple[str, str], set[tuple[str, str]]] = {}
+    for entry, spec, solver in ((one, *pair) for one in entries for pair in one.solvers):
+        seeds = []
+        for row in solver.results or ():
+            labels = owners.setdefault((str(spec.results), row.instance), set())
+            if row.instance in entry.names:
+                labels.add((entry.case.label, entry.case.fingerprint))
+                seeds.append(row.seed)
+        if solver.results is not None and not seeds:
+            raise InputError(f"{spec.results}: no row is for the instance '{entry.case.label}'; add its runs")
+        for seed in (seed for seed, count in Counter(seeds).items() if count > 1):
+            raise InputError(f"{spec.results}: '{entry.case.label}' has seed {seed} twice; give each run its own")
+    for (file, name), labels in owners.items():
+        if len(labels) != 1:
+            cause = f"stands for {len(labels)} instances, such as '{min(labels)[0]}'" if labels else "is no instance"
+            raise InputError(f"{file}: '{name}' {cause} of the suite; name each instance as the report does")
 
 
 def effort_for(suite: Suite, entry: Entry, spec: SolverSpec) -> Effort:
@@ -193,6 +254,10 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
     target = reference if effort.stop_at_reference else suite.target
     limits = Limits(time_limit=effort.time_limit, iterations=effort.iterations, target=target)
     deadline = effort.deadline or deadline_for(limits.time_limit) or suite.default_deadline
+    if solver.results is not None:
+        return [
+            _recorded_job(suite, entry, solver, row, limits) for row in solver.results if row.instance in entry.names
+        ]
     check_placeholders(solver, limits)
     jobs, problem = [], entry.problem
     for seed in range(suite.first_seed, suite.first_seed + (effort.seeds or _DEFAULT_SEEDS)):
@@ -201,3 +266,11 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
         former_key = entry.former_fingerprint and run_key(problem, entry.former_fingerprint, task)
         jobs.append(Job(key=key, problem=problem, instance=entry.instance, task=task, former_key=former_key))
     return jobs
+
+
+def _recorded_job(suite: Suite, entry: Entry, solver: Solver, row: Recorded, limits: Limits) -> Job:
+    """The row itself stands in the key, where other runs have their solver's code."""
+    solver = replace(solver, results=None, code_digest=fingerprint(solver.code_digest, row))
+    task = Task(solver=solver, seed=row.seed, limits=limits, sense=entry.problem.sense)
+    key = run_key(entry.problem, entry.case.fingerprint, task) if suite.is_stored else "recorded"
+    return Job(key=key, problem=entry.problem, instance=entry.instance, task=task, recorded=row)

@@ -74,10 +74,13 @@ def _load_file(file: Path) -> Any:
 @lru_cache(maxsize=256)
 def settings_model(function: Callable[..., Any], skip: int) -> tuple[type[Settings], bool]:
     """The options that follow the first `skip` parameters, and whether they are passed as one `settings` object."""
-    signature = list(inspect.signature(function).parameters.values())
+    try:
+        signature = list(inspect.signature(function).parameters.values())
+    except ValueError:  # Some built-ins, such as `int`, have none.
+        signature = []
     rest = signature[skip:]
     try:
-        hints = typing.get_type_hints(function)
+        hints = typing.get_type_hints(function if inspect.isroutine(function) else _called(function))
     except (NameError, TypeError):
         hints = {}
     declared = hints.get("settings")
@@ -94,6 +97,12 @@ def settings_model(function: Callable[..., Any], skip: int) -> tuple[type[Settin
         model_config = ConfigDict(extra="allow" if takes_any else "forbid", arbitrary_types_allowed=True)
 
     return create_model("Keywords", __base__=Keywords, **fields), False
+
+
+def _called(function: Any) -> Any:
+    """What has the annotations of a callable object."""
+    method = type(function).__call__
+    return method if inspect.isfunction(method) and not hasattr(function, "__wrapped__") else function
 
 
 def bind(function: Callable[..., Any], options: Mapping[str, Any], skip: int, where: str) -> dict[str, Any]:

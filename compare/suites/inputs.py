@@ -1,5 +1,6 @@
 """Turn a PROBLEM, an INPUT and its options into an instance."""
 
+import glob
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +10,7 @@ from ...models import InputError, Problem
 from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
 from ..catalogue import built_in_problem
-from .datasets import DataFolder, public_file
+from .datasets import DataFolder, public_file, public_files
 from .functions import bind, load
 
 
@@ -46,8 +47,8 @@ def read_instance(
 
 
 def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any], data: DataFolder = None) -> Any:
-    """`source` is a path, "data:FILE" for public data, "generated:SEED", "builtin:NAME", or an object in memory."""
-    if isinstance(source, problem.instance_type):
+    """`source` is a path, "data:FILE" for public data, "generated:SEED", "builtin:NAME", file.py:NAME, or an object."""
+    if problem.instance_type and isinstance(source, problem.instance_type):
         if options:
             raise InputError(f"the input is already an instance, so '{next(iter(options))}' cannot apply; drop it")
         return source
@@ -55,8 +56,10 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
         if problem.generate is None:
             raise InputError(f"the problem {problem.name} has no generator; give a file")
         return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
-    files = {name: _located(options[name], data) for name in problem.file_options if name in options}
-    source, keywords = _located(source, data), bind(problem.read, {**options, **files}, 1, "options")
+    if isinstance(source, str) and re.search(r"\.py:\w+$", source):
+        source = load(source)
+    files = {name: located(options[name], data) for name in problem.file_options if name in options}
+    source, keywords = located(source, data), bind(problem.read, {**options, **files}, 1, "options")
     try:
         return problem.read(source, **keywords)
     except InputError as error:
@@ -65,7 +68,7 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
         raise
 
 
-def _located(source: Any, data: DataFolder) -> Any:
+def located(source: Any, data: DataFolder) -> Any:
     is_public = isinstance(source, str) and source.startswith("data:")
     return public_file(source.removeprefix("data:"), data) if is_public else source
 
@@ -75,3 +78,17 @@ def relative_to(folder: Path, source: Any) -> Any:
     if not is_path(source) or re.match(r"generated$|(generated|data|builtin):", str(source)):
         return source
     return str(folder / str(source).replace("\\", "/"))
+
+
+def matching(source: Any, folder: Path, data: DataFolder) -> list[Any]:
+    """The files that a pattern such as data/*.txt stands for, in natural order. Anything else stands for itself."""
+    if not isinstance(source, str) or not re.search(r"[*?[]", source) or (folder / source).exists():
+        return [source]
+    if source.startswith("data:"):
+        files = [f"data:{name}" for name in public_files(source.removeprefix("data:"), data)]
+    else:
+        names = glob.glob(source.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207  It may be absolute.
+        files = [name for name in names if (folder / name).is_file()]
+    if not files:
+        raise InputError(f"no file matches {relative_to(folder, source)}; check the pattern")
+    return sorted(files, key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))

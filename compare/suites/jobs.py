@@ -15,6 +15,7 @@ from ...models.fingerprints import fingerprint
 from ...models.outcome import Sense
 from ..catalogue import scorer_edition
 from ..results.records import Limits
+from .given import Recorded
 from .solver import Solver, function_digest
 
 
@@ -26,6 +27,8 @@ class Task:
     sense: Sense
     deadline: float | None = None
     """Seconds after which the solver's process is ended."""
+    start: Any = None
+    """A solution for a proof to begin from."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Job:
     task: Task
     former_key: str | None = None
     """Where a store of format 1 would hold this run."""
+    recorded: Recorded | None = None
+    """The run itself, if it was made elsewhere."""
 
 
 def deadline_for(time_limit: float | None) -> float | None:

@@ -20,6 +20,7 @@ from ...models.runtime.sources import local_sources, source_digest
 from ..results.files import relative_path
 from ..results.records import Limits
 from .functions import bind, load, locate
+from .given import Recorded
 
 Source = Callable[..., Any] | str | list[str]
 """A function; a solver's name, "file.py:function" or "module:function"; or a program with its arguments."""
@@ -32,6 +33,8 @@ class Solver:
     code_digest: str
     folder: Path = field(default_factory=Path)
     """What the paths in `source` are relative to."""
+    results: tuple[Recorded, ...] | None = None
+    """Its runs, if they were made elsewhere."""
 
     @property
     def built_in(self) -> bool:
@@ -95,6 +98,8 @@ def find_solver(problem: Problem[Any], name: Source, settings: Mapping[str, Any]
     if not isinstance(source, str):
         return Solver(source, dict(settings), function_digest(source))
     if ":" not in source:
+        if not problem.solvers:
+            raise InputError(f"the problem {problem.name} has no solver '{source}'; add one, or name file.py:function")
         raise unknown(f"{problem.name} solver", source, problem.solvers)
     solver = Solver(source, dict(settings), reference_digest(source, folder), folder.resolve())
     if not solver.built_in:
@@ -133,6 +138,9 @@ def reference_digest(reference: str, folder: Path = Path()) -> str:
 
 def function_digest(function: Callable[..., Any]) -> str:
     """Covers the function's file and, where that does not pin it down, its pickle with all that it refers to."""
+    if type(function).__module__ == "truegap.models.milp.adapter":  # What `from_pulp` made.
+        parts = [function_digest(part) if callable(part) else part for part in vars(function).values()]
+        return ":".join([*parts, source_digest(Path(inspect.getfile(type(function))))])
     try:
         source = source_digest(Path(inspect.getfile(getattr(function, "func", function))))
     except (TypeError, OSError):

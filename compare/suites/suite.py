@@ -40,10 +40,16 @@ class Effort(Settings):
 class ReferenceSpec(Settings):
     prove: bool = True
     time_limit: float = Field(default=120, gt=0)
+    solver: Any = None
+    """The default is `exact`, where the problem has one."""
+    settings: dict[str, Any] = Field(default_factory=dict)
 
 
 class InstancesSpec(Effort):
-    """Further keys are options of the problem's reader or generator. A list gives one instance for each value."""
+    """Further keys are options of the problem's reader or generator. A list gives one instance for each value.
+
+    `optimum` and `best_known` are among the further keys, since a user's reader may have an option of that name.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -61,15 +67,20 @@ class SolverSpec(Effort):
     solver: str | None = None
     python: Any = None
     command: list[str] | None = Field(default=None, min_length=1)
+    results: Any = None
     problems: list[str] | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
     gate: Gate | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if sum(source is not None for source in (self.solver, self.python, self.command)) > 1:
-            raise ValueError("give only one of solver, python and command")
+        if sum(source is not None for source in (self.solver, self.python, self.command, self.results)) > 1:
+            raise ValueError("give only one of solver, python, command and results")
         return self
+
+    @property
+    def source(self) -> Any:
+        return self.command or self.python or self.solver or self.name
 
 
 class Range(Settings):

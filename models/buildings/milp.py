@@ -1,6 +1,5 @@
 """The study's model: a multiple-choice knapsack with two bounds."""
 
-import itertools
 import math
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from pulp import lpSum
 
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent, common_step
 from .instance import Buildings, infeasible, score
@@ -26,7 +25,9 @@ def solve(instance: Buildings, rng: np.random.Generator, budget: Budget, setting
 def new_incumbent(instance: Buildings, budget: Budget) -> Incumbent:
     logs = instance.log_probabilities
     bound = -math.inf if instance.out_of_reach else math.fsum(logs.max(axis=1))
-    return Incumbent.of_maximum(partial(score, instance), budget, step=common_step(logs), bound=bound)
+    best = Incumbent.of_maximum(partial(score, instance), budget, step=common_step(logs), bound=bound)
+    best.offer_start()
+    return best
 
 
 def finish(instance: Buildings, best: Incumbent, settings: MilpSettings) -> Outcome:
@@ -37,10 +38,10 @@ def finish(instance: Buildings, best: Incumbent, settings: MilpSettings) -> Outc
 def build(instance: Buildings) -> Formulation:
     """d(i,l) gives site i the height l."""
     require_room(4 * instance.areas.size)
-    model, logs = new_model(), instance.log_probabilities.tolist()
+    model, logs = new_model("max"), instance.log_probabilities.tolist()
     options = [np.flatnonzero(row).tolist() for row in instance.allowed & (instance.areas <= instance.limits[1])]
     d = {(i, h): model.add_variable(f"d_{i}_{h}", cat="Binary") for i, heights in enumerate(options) for h in heights}
-    model += lpSum(-logs[i][h] * d[i, h] for i, h in d)
+    model += lpSum(logs[i][h] * d[i, h] for i, h in d)
     for i, heights in enumerate(options):
         model += lpSum(d[i, h] for h in heights) == 1, f"one_height_at_{i}"
 
@@ -51,7 +52,7 @@ def build(instance: Buildings) -> Formulation:
     if instance.reach[0] < least:
         areas, limit = _in_units(instance.areas, least, unit, np.ceil)
         _add_limit(model, d, -areas, -limit, usual, "enough_area")
-    return Formulation(model, list(d.values()), lambda chosen: [h for _, h in itertools.compress(d, chosen)])
+    return Formulation(model, lambda: [h for _, h in ones(d)], decisions=list(d.values()))
 
 
 def _in_units(areas: Floats, limit: float, unit: float | None, rounded: np.ufunc) -> tuple[Ints, int]:

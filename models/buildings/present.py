@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import drawing
+from ..errors import InvalidSolution
+from ..formats.solutions import Written, places
 from .instance import Buildings, score, total_area
 
 if TYPE_CHECKING:
@@ -30,6 +32,19 @@ def rows(instance: Buildings, solution: Any) -> list[dict[str, Any]]:
         }
         for site, column in enumerate(solution)
     ]
+
+
+def recognise(instance: Buildings, written: Written) -> list[int]:
+    """Floors by site, or a list of floors in the order of the sites."""
+    named = written.under("floors")
+    pairs = written.table("site", "floors") or (list(named.items()) if isinstance(named, dict) else [])
+    floors = written.ids("floors", "floors") if not pairs else []
+    if pairs:
+        sites = places([site for site, _ in pairs], instance.site_ids, "site")
+        if len(sites) < instance.sites:
+            raise InvalidSolution(f"site '{instance.site_ids[min({*range(instance.sites)} - {*sites})]}' has no height")
+        floors = [pairs[row][1] for row in np.argsort(sites)]
+    return places(floors, list(map(str, instance.floors)), "number of floors", distinct=False)
 
 
 def plot(instance: Buildings, solution: Any, axes: "Axes") -> None:

@@ -16,6 +16,7 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.sites},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
     explain=present.explain,
     plot=present.plot,
 )

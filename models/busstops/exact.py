@@ -25,6 +25,7 @@ def prove(town: Town, start: Any, budget: Budget) -> Outcome:
     network, milp_fits = network_of(town), milp.terms(town) <= _MOST_TERMS
     best = Incumbent.of_maximum(partial(score, town), budget, bound=fitness_bound(network))
     best.offer(start)
+    best.offer_start()
     may_branch = not best.proven and town.candidates <= _MOST_CANDIDATES_TO_BRANCH
     if may_branch and branch(network, best, budget.part(0.8 if milp_fits else 1), _BRANCHING_WORK):
         best.raise_bound(math.inf)

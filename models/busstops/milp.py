@@ -1,6 +1,5 @@
 """The full model: each route is a path of legs, and each home's riders flow along it to the terminus."""
 
-import itertools
 from collections import defaultdict
 from functools import partial
 from typing import Any
@@ -8,9 +7,9 @@ from typing import Any
 import numpy as np
 from pulp import lpSum
 
-from ..arrays import Flags, Ints
+from ..arrays import Ints
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent
 from .instance import SHARE_POINTS, TIE, Town, score
@@ -33,7 +32,7 @@ def solve(instance: Town, rng: np.random.Generator, budget: Budget, settings: Mi
 def build(instance: Town, budget: Budget) -> Formulation:
     """x(j,i) says that the bus goes straight from stop j to stop i, and u(d) that home d takes a bus."""
     require_room(terms(instance))
-    network, model = network_of(instance), new_model()
+    network, model = network_of(instance), new_model("max")
     legs = {(j, i): leg(network, i, j) for j, i in _arcs(network)}
     x = {(j, i): model.add_variable(f"x_{j}_{i}", cat="Binary") for j, i in legs}
     leaving, arriving = _by_stop(x)
@@ -48,12 +47,12 @@ def build(instance: Town, budget: Budget) -> Formulation:
     for d, share in in_time(enumerate(network.shares.tolist()), budget):
         time = _add_journey(model, network, legs, x, d, u[d])
         costs.append(share * (network.cost_per_second * time - SHARE_POINTS * u[d]))
-    model += lpSum(costs) - FULL_POINTS
+    model += FULL_POINTS - lpSum(costs)
 
-    def decode(driven: Flags) -> Ints:
-        return solution_of(network, np.isin(np.arange(len(network.optional)), list(itertools.compress(x, driven))))
+    def decode() -> Ints:
+        return solution_of(network, np.isin(np.arange(len(network.optional)), ones(x)))
 
-    return Formulation(model, list(x.values()), decode)
+    return Formulation(model, decode, decisions=list(x.values()))
 
 
 def _add_journey(

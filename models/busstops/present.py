@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import drawing
+from ..errors import InputError
+from ..formats.solutions import Written, places
 from .instance import TIE, Town, bus_times, measure, served
 
 if TYPE_CHECKING:
@@ -28,6 +30,23 @@ def explain(town: Town, solution: Any) -> list[str]:
 def rows(town: Town, solution: Any) -> list[dict[str, Any]]:
     routes = describe(town, solution)["routes"]
     return [{"line": name, "order": order, "id": stop} for name in routes for order, stop in enumerate(routes[name], 1)]
+
+
+def recognise(town: Town, written: Written) -> list[int]:
+    """The stops of each route. Those that are not optional are served whether they are listed or not."""
+    named, pairs = written.under("routes"), written.table("line", "id")
+    if isinstance(named, dict) and all(isinstance(stops, list) for stops in named.values()):
+        pairs = [(line, stop) for line, stops in named.items() for stop in stops]
+    elif not pairs and len(town.routes) == 1:
+        pairs = [(town.routes[0].name, stop) for stop in written.ids("stops", "id", town.routes[0].stop_ids)]
+    elif not pairs:
+        raise InputError(f"{written.name}: the stops' routes are not given; write a table line,id")
+    lines = places([line for line, _ in pairs], [route.name for route in town.routes], "route", distinct=False)
+    chosen = []
+    for number, route in enumerate(town.routes):
+        stops = [stop for line, (_, stop) in zip(lines, pairs, strict=True) if line == number]
+        chosen += np.isin(np.flatnonzero(route.optional), places(stops, route.stop_ids, "stop")).tolist()
+    return np.flatnonzero(chosen).tolist()
 
 
 def plot(town: Town, solution: Any, axes: "Axes") -> None:

@@ -16,6 +16,7 @@ PROBLEM = Problem(
     facts=lambda town: {"n": town.candidates, "homes": len(town.homes)},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
     explain=present.explain,
     plot=present.plot,
 )

@@ -70,6 +70,7 @@ def has_word(header: str, vocabulary: str) -> bool:
     return not set(vocabulary.split()).isdisjoint([*words(header), header_key(header)])
 
 
+@lru_cache(maxsize=4096)
 def rank(role: str, header: str) -> int | None:
     """How well the header fits the role, lower being better, or None if it does not."""
     key = header_key(header)

@@ -1,4 +1,4 @@
-"""Run the CBC program on an MPS file, under a deadline of our own."""
+"""Run the CBC program on a model, under a deadline of our own."""
 
 import contextlib
 import logging
@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import subprocess
+import tempfile
 import threading
 import time
 from pathlib import Path
@@ -18,6 +19,8 @@ import pulp
 from ..budget import Budget
 from ..errors import InputError
 from .answer import INFEASIBLE, Answer, Listener
+from .matrix import Mip
+from .mps import mps_lines
 
 _GRACE_SECONDS, _SECONDS_AFTER_INTERRUPT, _SECONDS_BETWEEN_LOOKS = 2.0, 1.0, 0.1
 # CBC's preprocessing has cut off the optimum of a knapsack with four items, and then called the rest optimal.
@@ -30,8 +33,15 @@ class Crashed(RuntimeError):
     pass
 
 
-def solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> Answer:
-    """Columns must be named X0000000, X0000001 and so on. CBC's log goes to this module's logger."""
+def solve(mip: Mip, budget: Budget, listen: Listener) -> Answer:
+    """For a minimisation: CBC mishandles maximising. Its log goes to this module's logger."""
+    with tempfile.TemporaryDirectory(prefix="truegap-") as folder:
+        with (file := Path(folder, "model.mps")).open("w") as text:
+            text.writelines(f"{line}\n" for line in mps_lines(mip))
+        return _solve_file(file, len(mip.names), budget, listen)
+
+
+def _solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> Answer:
     seconds, answer_file = budget.remaining, file.parent / "answer"
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
     # Relative file names keep a space in the folder's path away from CBC's own parser.

@@ -1,7 +1,7 @@
 """HiGHS through its own interface, for `milp` and for the exact methods that keep a model alive."""
 
 import math
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -11,6 +11,7 @@ from scipy import sparse
 from ..arrays import Floats
 from ..budget import Budget
 from .answer import INFEASIBLE, Answer, Listener
+from .matrix import Mip
 
 _Status = highspy.HighsModelStatus
 
@@ -75,8 +76,34 @@ def solve_mip(solver: Any, budget: Budget, listen: Listener = lambda answer: Non
     return Answer(values, bound, status == _Status.kOptimal and feasible)
 
 
-def solve_file(file: Path, budget: Budget, listen: Listener) -> Answer:
-    solver = new_solver()
-    if solver.readModel(str(file)) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS could not read the model")
-    return solve_mip(solver, budget, listen)
+def solve(mip: Mip, budget: Budget, listen: Listener, start: Floats | None = None) -> Answer:
+    """For a minimisation."""
+    solver = _loaded(mip)
+    if start is not None and mip.integer.any():
+        solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    answer = solve_mip(solver, budget, listen)
+    is_solved_lp = answer.values is not None and answer.complete and not mip.integer.any()
+    return answer._replace(bound=solver.getObjectiveValue()) if is_solved_lp else answer
+
+
+def polish(mip: Mip, point: Floats) -> Floats | None:
+    """The point with the best continuous values for its whole ones, or None if there are none."""
+    lower, upper = (np.where(mip.integer, point, bounds) for bounds in (mip.lower, mip.upper))
+    costs = np.where(mip.integer, 0.0, mip.costs if mip.sense == "min" else -mip.costs)
+    costs *= 1024 / (np.abs(costs).max() or 1)
+    fixed = replace(mip, costs=costs, lower=lower, upper=upper, integer=np.zeros_like(mip.integer))
+    # This may run inside another HiGHS's callback, whose scheduler must stay.
+    solver = _loaded(fixed.with_small_rows_enlarged(), highspy.Highs())
+    solver.run()
+    if solver.getModelStatus() != _Status.kOptimal:
+        return None
+    return np.clip(solver.getSolution().col_value, lower, upper) + 0.0
+
+
+def _loaded(mip: Mip, solver: Any = None) -> Any:
+    solver = solver or new_solver()
+    solver.setOptionValue("output_flag", False)
+    add_columns(solver, mip.costs, mip.lower, mip.upper)
+    add_rows(solver, mip.matrix, mip.row_lower, mip.row_upper)
+    make_integer(solver, np.flatnonzero(mip.integer))
+    return solver

@@ -1,38 +1,38 @@
-"""A PuLP model's objective, in the form that a back end resolves best."""
+"""A model's objective as a cost to minimise, in the form that a back end resolves best."""
 
 import math
-from typing import Any
 
 import numpy as np
-import pulp
 
 from ..proofs import Incumbent, Scale
+from .matrix import Mip
 
 
 class Objective:
-    """`constant` plus `costs` times `variables`, which lie between 0 and 1. What every solution pays is taken out."""
+    """`constant` plus `costs` times the variables. What every solution pays is taken out of the costs."""
 
-    def __init__(self, model: Any) -> None:
-        terms = list(model.objective.items())
-        costs = {variable.name: float(cost) for variable, cost in terms}
-        paid = [float(model.objective.constant)]
-        for constraint in model.constraints():
-            if constraint.sense == pulp.LpConstraintEQ and (row := list(constraint.items())):
-                least = min(costs.get(variable.name, 0.0) if factor == 1 else 0.0 for variable, factor in row)
-                if least > 0:
-                    paid.append(-constraint.constant * least)
-                    costs.update({variable.name: costs[variable.name] - least for variable, _ in row})
-        self.variables = [variable for variable, _ in terms]
-        self.costs, self.constant = np.array(list(costs.values())), math.fsum(paid)
-        self.floor = math.fsum([*paid, *self.costs[self.costs < 0]])
+    def __init__(self, mip: Mip) -> None:
+        self.sign = 1.0 if mip.sense == "min" else -1.0
+        self.costs, paid = self.sign * mip.costs, [self.sign * mip.constant]
+        for row in np.flatnonzero((mip.row_lower == mip.row_upper) & (np.diff(mip.starts) > 0)).tolist():
+            terms = slice(mip.starts[row], mip.starts[row + 1])
+            columns = mip.columns[terms]
+            if (least := self.costs[columns].min()) > 0 and (mip.factors[terms] == 1).all():
+                paid.append(mip.row_lower[row] * least)
+                self.costs[columns] -= least
+        self.constant, priced = math.fsum(paid), self.costs != 0
+        cheapest = np.where(self.costs > 0, mip.lower, mip.upper)[priced]
+        self.floor = math.fsum([*paid, *self.costs[priced] * cheapest])
         """No solution costs less."""
+        self._is_of_shares = bool((mip.lower[priced] >= 0).all() and (mip.upper[priced] <= 1).all())
 
     def scale_for(self, best: Incumbent) -> Scale:
-        """No cost need be higher than what would make any solution worse than the incumbent."""
-        largest = max(min(self.costs.max(initial=0.0), best.cost - self.floor), -self.costs.min(initial=0.0))
-        at_stake = largest if best.solution is None else max(largest, abs(best.cost - self.constant))
-        return Scale.fitting(float(at_stake), best.step)
-
-    def scaled(self, scale: Scale) -> Any:
-        costs = scale.apply(self.costs).tolist()
-        return pulp.lpSum(cost * variable for cost, variable in zip(costs, self.variables, strict=True))
+        found = 0.0 if best.solution is None else abs(best.cost - self.constant)
+        if self._is_of_shares:
+            # No cost need be higher than what would make any solution worse than the incumbent.
+            largest = max(min(self.costs.max(initial=0.0), best.cost - self.floor), -self.costs.min(initial=0.0))
+            return Scale.fitting(float(max(largest, found)), best.step)
+        # Before there is a solution, guess that the variables add up to a few hundred.
+        largest = float(np.abs(self.costs).max())
+        stake = 256 * largest if best.solution is None else max(found, largest / 4096)
+        return Scale.fitting(stake, best.step)._replace(cap=math.inf)

@@ -42,6 +42,7 @@ def prove(
     best, note = new_incumbent(instance, budget), ""
     if start is not None:
         best.offer(start)
+    best.offer_start()
     while not best.proven:
         try:
             _Search(instance, best, improve).run()

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ..arrays import Floats
 from ..formats.distances import Rounding, distance_matrix
+from ..problem import Sketch
 from ..settings import Settings
 from .instance import Parking
 
@@ -47,3 +48,14 @@ def from_lots_only(walk: Floats) -> Floats:
 
 def lot_range(p: LotCount, lots: int) -> tuple[int, int]:
     return (1, lots) if p == "any" else (p, p)
+
+
+def sketch(size: int, rng: np.random.Generator) -> Sketch:
+    """A depot, and as many lots as customers."""
+    lots, points = size // 2, rng.integers(0, 1001, (size, 2)).tolist()
+    kinds = ["depot", *["lot"] * lots, *["customer"] * (size - 1 - lots)]
+    rows = [
+        {"id": f"{kind[0].upper()}{row}", "kind": kind, "x": x, "y": y}
+        for row, (kind, (x, y)) in enumerate(zip(kinds, points, strict=True))
+    ]
+    return rows, {"p": max(1, lots // 2)}

@@ -7,7 +7,7 @@ import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..tsp.milp import loop_from_0
 from .exact import new_incumbent
@@ -48,4 +48,4 @@ def build(instance: Parking, budget: Budget) -> Formulation:
             model += y[j] <= z[j], f"serve_{k}_only_if_{j}_is_visited"
         costs.append(lpSum(walk[k][j] * y[j] for j in y))
     model += lpSum(costs)
-    return Formulation(model, list(x.values()), lambda used: loop_from_0(itertools.compress(x, used)))
+    return Formulation(model, lambda: loop_from_0(ones(x)), decisions=list(x.values()))

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..problem import Problem
 from . import present
-from .generator import generate
+from .generator import generate, sketch
 from .instance import Parking, score
 from .readers import read
 
@@ -25,6 +25,9 @@ PROBLEM = Problem(
     facts=_facts,
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
+    parts=present.parts,
+    sketch=sketch,
     explain=present.explain,
     plot=present.plot,
 )

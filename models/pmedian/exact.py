@@ -61,6 +61,7 @@ class _Search:
     def run(self, start: Ints) -> None:
         best, costs = self.best, self.table.costs
         best.offer(start)
+        best.offer_start()
         if best.proven or self.budget.out_of_time():
             return
         choices = Choices(np.full(self.instance.sites, FREE, dtype=np.int8), np.full(self.instance.sites, -1))

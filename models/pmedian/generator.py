@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ..formats.distances import Rounding, distance_matrix
+from ..problem import Sketch
 from ..settings import Settings
 from .instance import PMedian, require_room
 
@@ -25,3 +26,9 @@ def generate(settings: GeneratorSettings) -> PMedian:
     return PMedian(
         distance_matrix(points, points, "euclidean", settings.rounding), weights, settings.p, positions=points
     )
+
+
+def sketch(size: int, rng: np.random.Generator) -> Sketch:
+    points = rng.integers((0, 0, 1), (1001, 1001, 10), (size, 3)).tolist()
+    rows = [{"id": str(client), "x": x, "y": y, "weight": weight} for client, (x, y, weight) in enumerate(points, 1)]
+    return rows, {"p": max(2, size // 3)}

@@ -6,7 +6,7 @@ import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..milp.adapter import BYTES_PER_TERM
 from ..outcome import Outcome
 from ..proofs import Incumbent
@@ -37,4 +37,4 @@ def build(instance: PMedian, budget: Budget) -> Formulation:
             model += x[j] <= y[j], f"serve_{i}_only_if_{j}_is_open"
         service_costs.append(lpSum(w[i] * c[i][j] * x[j] for j in x))
     model += lpSum(service_costs)
-    return Formulation(model, y, np.flatnonzero)
+    return Formulation(model, lambda: np.array(ones(y)), decisions=y)

@@ -6,6 +6,8 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
+from ..formats.reading import aside
+from ..formats.solutions import Written, places
 from .instance import PMedian, score
 
 if TYPE_CHECKING:
@@ -37,6 +39,14 @@ def rows(instance: PMedian, solution: Any) -> list[dict[str, Any]]:
         | drawing.on_the_globe(instance.positions, site if client is None else client, instance.geographic)
         for client, site in pairs
     ]
+
+
+def recognise(instance: PMedian, written: Written) -> list[int]:
+    sites = written.ids("sites", "site" if written.table("site") else "id", instance.site_ids)
+    if written.table("client", "site"):
+        aside("the sites in the table are open, and each client goes to its nearest")
+        sites = list(dict.fromkeys(sites))
+    return places(sites, instance.site_ids, "site")
 
 
 def plot(instance: PMedian, solution: Any, axes: "Axes") -> None:

@@ -2,7 +2,7 @@
 
 from ..problem import Problem
 from . import present
-from .generator import generate
+from .generator import generate, sketch
 from .instance import PMedian, score
 from .readers import read
 
@@ -16,6 +16,8 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.clients, "p": instance.p},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
+    sketch=sketch,
     explain=present.explain,
     plot=present.plot,
 )

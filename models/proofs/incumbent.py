@@ -95,10 +95,19 @@ class Incumbent:
             cost = float(self.price(solution))
         except InvalidSolution:
             return math.inf
+        self.keep(solution, cost)
+        return cost
+
+    def keep(self, solution: Any, cost: float) -> None:
+        """The same for a solution that the caller has checked and priced."""
         if cost < self.cost:
             self.solution, self.cost = solution, cost
             self.budget.report(self.objective(cost), solution)
-        return cost
+
+    def offer_start(self) -> None:
+        """Begin from the solution that is being graded, if there is one."""
+        if self.budget.start is not None:
+            self.offer(np.asarray(self.budget.start, dtype=np.int64))
 
     def raise_bound(self, bound: float) -> None:
         """Note that no solution which is still of interest costs less than `bound`."""

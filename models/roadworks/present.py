@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from .. import drawing
+from ..errors import InvalidSolution
+from ..formats.solutions import Written, places
 from .instance import RoadWorks
 from .scorer import accounts, decode
 
@@ -30,6 +32,28 @@ def explain(instance: RoadWorks, solution: Any) -> list[str]:
 def rows(instance: RoadWorks, solution: Any) -> list[dict[str, Any]]:
     years = describe(instance, solution)["years"]
     return [{"year": year, "work": work} for year, works in enumerate(years, 1) for work in works]
+
+
+def recognise(instance: RoadWorks, written: Written) -> list[int]:
+    """The works of each year, or an order of works."""
+    years = written.under("years")
+    if pairs := written.table("year", "work"):
+        numbers = sorted({year for year, _ in pairs}, key=lambda year: (len(year), year))
+        years = [[work for year, work in pairs if year == number] for number in numbers]
+    if not (isinstance(years, list) and all(isinstance(works, list) for works in years)):
+        return places(written.ids("order", "work", instance.work_ids), instance.work_ids, "work")
+    plan, order = [places(works, instance.work_ids, "work") for works in years], []
+    for before, works in enumerate(plan):
+        # A year opens with a work that the year before could not afford, so with the dearest if with any.
+        costs = instance.base_costs + before * instance.cost_slopes
+        order += sorted(works, key=costs.__getitem__, reverse=True)
+    if list(map(sorted, decode(instance, order))) != list(map(sorted, plan)):
+        raise InvalidSolution("no order gives these years: one exceeds the budget, or could afford the next work")
+    return order
+
+
+def parts(instance: RoadWorks, solution: Any) -> list[str]:
+    return [f"work {row['work']} in year {row['year']}" for row in rows(instance, solution)]
 
 
 def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:

@@ -18,6 +18,8 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.works, "nodes": instance.network.nodes},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
+    parts=present.parts,
     explain=present.explain,
     plot=present.plot,
 )

@@ -39,6 +39,7 @@ def prove(instance: TSP, tour: Ints, budget: Budget) -> Outcome:
 
     best = Incumbent(length, budget, step=common_step(costs), bound=0.0, objective=true_length)
     best.offer(np.asarray(tour))
+    best.offer_start()
     if instance.cities <= (2 if directed else 3):
         best.raise_bound(math.inf)
     note = ""

@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ..formats.distances import Rounding, distance_matrix
+from ..problem import Sketch
 from ..settings import Settings
 from .instance import TSP
 
@@ -24,3 +25,8 @@ def generate(settings: GeneratorSettings) -> TSP:
     costs = distance_matrix(points, points, "euclidean", settings.rounding)
     costs += rng.integers(100, size=costs.shape, dtype=np.uint8)
     return TSP(matrix=costs, positions=points)
+
+
+def sketch(size: int, rng: np.random.Generator) -> Sketch:
+    points = rng.integers(0, 1001, (size, 2)).tolist()
+    return [{"id": str(city), "x": x, "y": y} for city, (x, y) in enumerate(points, 1)], {}

@@ -8,7 +8,7 @@ import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent, common_step
 from .instance import NO_TOUR, TSP, score
@@ -40,7 +40,7 @@ def build(instance: TSP, budget: Budget) -> Formulation:
                 back = x.get((j, i), 0)
                 model += u[i] - u[j] + (n - 1) * x[i, j] + (n - 3) * back <= n - 2, f"place_{j}_after_{i}"
     model += lpSum(c[i][j] * x[i, j] for i, j in x)
-    return Formulation(model, list(x.values()), lambda used: loop_from_0(itertools.compress(x, used)))
+    return Formulation(model, lambda: loop_from_0(ones(x)), decisions=list(x.values()))
 
 
 def loop_from_0(arcs: Iterable[tuple[int, int]]) -> list[int]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
+from ..formats.solutions import Written, opened, places
 from .instance import TSP
 
 if TYPE_CHECKING:
@@ -21,6 +22,20 @@ def rows(instance: TSP, solution: Any) -> list[dict[str, Any]]:
         {"order": order, "id": instance.ids[city]} | drawing.on_the_globe(instance.positions, city, instance.geographic)
         for order, city in enumerate(_from_first_city(solution), 1)
     ]
+
+
+def recognise(instance: TSP, written: Written) -> list[int]:
+    return places(opened(written.ids("tour", "id", instance.ids)), instance.ids, "city")
+
+
+def parts(instance: TSP, solution: Any) -> list[str]:
+    return legs(solution, instance.ids, both_ways=instance.symmetric)
+
+
+def legs(loop: Any, ids: tuple[str, ...], *, both_ways: bool) -> list[str]:
+    """The legs of a closed round. Where they cost the same `both_ways`, a round and its reverse have the same."""
+    pairs = zip(loop, np.roll(loop, -1), strict=True)
+    return [f"{ids[min(a, b)]} - {ids[max(a, b)]}" if both_ways else f"{ids[a]} > {ids[b]}" for a, b in pairs]
 
 
 def plot(instance: TSP, solution: Any, axes: "Axes") -> None:

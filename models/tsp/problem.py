@@ -2,7 +2,7 @@
 
 from ..problem import Problem
 from . import present
-from .generator import generate
+from .generator import generate, sketch
 from .instance import TSP, score
 from .readers import read
 
@@ -16,5 +16,8 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.cities},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
+    parts=present.parts,
+    sketch=sketch,
     plot=present.plot,
 )

@@ -26,4 +26,5 @@ def prove(instance: Zones, start: Ints, budget: Budget) -> Outcome:
     best = Incumbent.of_maximum(partial(score, instance), budget, bound=math.fsum(alone[best_alone]))
     best.offer(best_alone)
     best.offer(start)
+    best.offer_start()
     return best.outcome(solve_model(partial(build, instance, budget, tightened=True), best, HIGHS))

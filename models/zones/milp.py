@@ -7,7 +7,7 @@ import numpy as np
 from pulp import lpSum
 
 from ..budget import Budget
-from ..milp import Formulation, MilpSettings, in_time, new_model, require_room, solve_model
+from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent
 from .instance import Zones, score
@@ -29,7 +29,7 @@ def build(instance: Zones, budget: Budget, tightened: bool = False) -> Formulati
     """
     require_room((120 if tightened else 36) * instance.demand.size)
     own, reached, paired, neighbours = (part.tolist() for part in terms_of(instance))
-    model = new_model()
+    model = new_model("max")
     x = [model.add_variable(f"x_{j}", cat="Binary") for j in range(len(own))]
     model += lpSum(x) == instance.p, "build_p_lots"
     around = [[j for j in padded if j >= 0] for padded in neighbours]
@@ -45,8 +45,8 @@ def build(instance: Zones, budget: Budget, tightened: bool = False) -> Formulati
         for number, tree in enumerate(_trees(m, neighbours[m]) if tightened else ()):
             model += y <= lots_around - lpSum(z[pair] for pair in tree), f"reach_{m}_counts_joined_lots_once_{number}"
         attracted.append(reached[m] * y)
-    model += -lpSum(attracted)
-    return Formulation(model, x, np.flatnonzero)
+    model += lpSum(attracted)
+    return Formulation(model, lambda: np.array(ones(x)), decisions=x)
 
 
 def _trees(centre: int, padded: list[int]) -> list[list[tuple[int, int]]]:

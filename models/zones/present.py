@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import drawing
+from ..formats.solutions import Written, places
 from .instance import Zones
 
 if TYPE_CHECKING:
@@ -18,6 +19,10 @@ def describe(instance: Zones, solution: Any) -> dict[str, Any]:
 def rows(instance: Zones, solution: Any) -> list[dict[str, Any]]:
     width = instance.demand.shape[1]
     return [{"zone": zone + 1, "row": zone // width + 1, "column": zone % width + 1} for zone in sorted(solution)]
+
+
+def recognise(instance: Zones, written: Written) -> list[int]:
+    return places(written.ids("zones", "zone"), [str(zone + 1) for zone in range(instance.demand.size)], "zone")
 
 
 def plot(instance: Zones, solution: Any, axes: "Axes") -> None:

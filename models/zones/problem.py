@@ -16,5 +16,6 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.demand.size, "p": instance.p, "model": instance.model},
     describe=present.describe,
     rows=present.rows,
+    recognise=present.recognise,
     plot=present.plot,
 )

@@ -39,7 +39,7 @@ def small(problem, seed=1):
 
 def test_every_problem_is_covered_here_and_in_the_built_in_suites():
     for covered in (SMALL, *({spec.problem for spec in load_suite(name).spec.instances} for name in ("quick", "ci"))):
-        assert set(covered) == set(compare.list()["problems"])
+        assert set(covered) == set(compare.list()["problems"]) - {"mip"}  # It has no heuristic of ours.
 
 
 @pytest.mark.parametrize("name", ["quick", "ci"])
@@ -55,6 +55,20 @@ def test_the_best_solution_is_reported_before_it_is_returned(problem, solver):
     task = Task(find_solver(found, solver, {}), 0, Limits(iterations=20), found.sense)
     returned = attempt(task.solver.prepare(), instance, task, progress).outcome.solution
     assert found.score(instance, progress.solution) == about(found.score(instance, returned))
+
+
+@pytest.mark.parametrize("problem", SMALL)
+def test_what_solve_writes_is_graded(problem, tmp_path):
+    instance, table, answer = small(problem), tmp_path / "solution.csv", tmp_path / "solution.json"
+    poor = compare.solve(problem, instance, solver="random", iterations=2, out=table)
+    answer.write_text(json.dumps({"status": poor.status, "solution": poor.solution}))
+    optimum = run(problem, instance, "exact").objective
+    for written in (table, answer):
+        graded = compare.grade(problem, instance, written)
+        assert (graded.objective, graded.reference) == (about(poor.objective), about(optimum))
+        assert graded.error == about(100 * abs(poor.objective / optimum - 1))
+        assert graded.only_yours or graded.only_reference
+    assert compare.grade(problem, instance, graded.better).status == "optimal"
 
 
 @pytest.mark.parametrize("problem", SMALL)

@@ -115,7 +115,7 @@ def test_no_output_is_no_solution():
 def test_every_instance_is_strict_json_with_documented_fields(problem):
     from support import ROOT
 
-    content = to_json(instance_of(problem, "generated:1"))
+    content = to_json(instance_of(problem, ROOT / "examples/mip/bakery.lp" if problem == "mip" else "generated:1"))
     json.dumps(content, allow_nan=False)
     manual = (ROOT / "docs/own-solvers.md").read_text()
     assert [name for name in content if f"`{name}`" not in manual and not name.endswith(("ids", "positions"))] == []

@@ -8,7 +8,7 @@ from pulp import lpSum
 
 from support import instance_of, run
 from truegap.models import Budget, InvalidSolution
-from truegap.models.milp import Formulation, MilpSettings, adapter, cbc, new_model, solve_model
+from truegap.models.milp import Formulation, MilpSettings, cbc, new_model, ones, search, solve_model
 from truegap.models.milp.answer import INFEASIBLE, Answer
 from truegap.models.proofs import Incumbent
 
@@ -23,7 +23,7 @@ def cover(costs, needed, backend="cbc", budget=None, error=0):
         x = [model.add_variable(f"x_{i}", cat="Binary") for i in range(len(costs))]
         model += lpSum(cost * variable for cost, variable in zip(costs, x, strict=True)) + 10 + error
         model += lpSum(2 * variable for variable in x) >= needed, "cover"
-        return Formulation(model, x, lambda chosen: np.flatnonzero(chosen).tolist())
+        return Formulation(model, lambda: ones(x), x)
 
     def price(items):
         if 2 * len(items) < needed:
@@ -68,13 +68,13 @@ def test_a_time_limit_is_never_called_optimal(backend):
     ("values", "expected"), [([0.99999, 1.000001, 0], [0, 1]), ([0.5, 1, 0], None), ([0, 1, 0], None)]
 )
 def test_values_are_rounded_or_rejected(monkeypatch, values, expected):
-    monkeypatch.setattr(adapter, "_run", lambda *_: Answer(np.array(values, dtype=float), 0.0, complete=True))
+    monkeypatch.setattr(search, "_run", lambda *_: Answer(np.array(values, dtype=float), 0.0, complete=True))
     solved = cover([1, 2, 3], 3)
     assert (solved.solution, solved.proven) == (expected, False)
 
 
 def test_a_false_claim_of_infeasibility_gets_a_second_opinion(monkeypatch):
-    monkeypatch.setattr(cbc, "solve_file", lambda *_: INFEASIBLE)
+    monkeypatch.setattr(cbc, "solve", lambda *_: INFEASIBLE)
     assert cover([1, 2, 3], 3).bound == 13
 
 

@@ -1,0 +1,66 @@
+"""The worst cases that `stress` finds for the published heuristics, with its default budget."""
+
+from pathlib import Path
+from typing import Any
+
+from truegap import compare
+from truegap.compare.reporting.blocks import Block, Code, Heading, Paragraph, Picture, Table
+from truegap.compare.reporting.document import write_document
+from truegap.compare.reporting.wording import number, percent
+from truegap.compare.running.machine import describe_machine
+
+FOLDER = Path("reports/stress")
+SEEDS = range(3)
+
+
+def nearest_neighbour(instance: Any, rng: Any, budget: Any) -> list[int]:
+    tour, left = [0], list(range(1, instance.cities))
+    while left:
+        tour.append(min(left, key=instance.costs[tour[-1]].__getitem__))
+        left.remove(tour[-1])
+    return tour
+
+
+SOLVERS = [("tsp", nearest_neighbour), ("tsp", "ga"), ("pmedian", "ga"), ("parking", "two-stage-ga")]
+
+
+def main() -> None:
+    rows, pictures = [], []
+    (FOLDER / "inputs").mkdir(parents=True, exist_ok=True)
+    for problem, solver in SOLVERS:
+        name, found = getattr(solver, "__name__", solver), []
+        for seed in SEEDS:
+            worst = compare.stress(
+                problem, solver=solver, seed=seed, out=FOLDER / f"inputs/{problem}-{name}-{seed}.csv"
+            )
+            picture = Path(str(worst.picture))
+            found.append((worst.error, picture.read_bytes()))
+            picture.unlink()
+            rows.append(
+                {
+                    "Problem": problem,
+                    "Solver": name,
+                    "Search": seed,
+                    "Inputs tried": f"{worst.steps:,}",
+                    "Points": worst.size,
+                    "p": worst.options.get("p", "-"),
+                    "Solver's seed": worst.seed,
+                    "Objective": number(worst.objective),
+                    "Optimum": number(worst.reference),
+                    "Error": percent(worst.error),
+                }
+            )
+        pictures.append(Picture(f"{problem}-{name}", f"The worst case of {name} on {problem}.", max(found)[1]))
+    method = (
+        "Each row is one search of 30 s from inputs of 10 points, with each solver at its default settings and budget. "
+        "A GA's worst case holds for the seed that is given: another seed may well solve it. Errors have no ceiling "
+        "where the optimum can shrink, as when clients crowd around the sites. The inputs are in inputs/. "
+        f"Run on {describe_machine()}."
+    )
+    blocks: list[Block] = [Heading("Worst cases", 1), Table.of("worst-cases", rows), Paragraph(method)]
+    write_document([*blocks, Code("python benchmarks/stress.py"), *pictures], FOLDER)
+    print(*rows, sep="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,209 @@
+"""`truegap stress`."""
+
+import itertools
+import json
+import math
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+import typer
+from pydantic import Field
+from typer import Argument, Option
+
+from ...models import InputError, Problem, Settings
+from ...models.problem import Sketch
+from ..gating.repeat_command import repeat_command
+from ..reporting.exports import to_csv
+from ..reporting.wording import number, percent
+from ..results.files import check_writable, safe_name, write_atomically
+from ..running.adversary import Adversary, Trial
+from ..running.command_lines import split_command
+from ..running.foreground import Foreground
+from ..suites.entries import Entry, jobs_for, make_entry
+from ..suites.inputs import find_problem
+from ..suites.jobs import Job
+from ..suites.solver import Source, find_solver
+from ..suites.suite import InstancesSpec, SolverSpec, Suite, SuiteSpec
+from .arguments import parse_settings
+from .options import AsJson, Command, SolverSettings
+
+_SECONDS, _DEADLINE = 30.0, 10.0
+_JSON_FIELDS = "error size objective reference seed status note options steps file picture command"
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstCase:
+    """The input on which a solver did worst, after shrinking."""
+
+    error: float | None
+    """In percent of the proven optimum. None if the solver failed."""
+    size: int
+    objective: float | None
+    reference: float | None
+    seed: int
+    """The solver's seed."""
+    status: str
+    """Of the solver's run: `feasible` or `optimal`, or how it failed."""
+    note: str
+    rows: list[dict[str, Any]]
+    options: dict[str, Any]
+    """With `rows`, the input."""
+    steps: int
+    """How many inputs were tried."""
+    file: str | None = None
+    picture: str | None = None
+    command: str = ""
+    """Repeats the run, if the input was saved and the solver has a name."""
+    interrupted: bool = False
+
+
+class _Arguments(Settings):
+    size: int = Field(ge=3, le=60)
+    time_limit: float | None = Field(gt=0)
+    steps: int | None = Field(ge=1)
+    seed: int = Field(ge=0)
+    iterations: int | None = Field(ge=1)
+
+
+def stress(
+    problem: "str | Problem[Any]",
+    *,
+    solver: Source,
+    size: int = 10,
+    time_limit: float | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: str | PathLike[str] | None = None,
+) -> WorstCase:
+    """Search small inputs for the one on which a solver is furthest from the proven optimum.
+
+    Args:
+        problem: As for `solve`, like `solver`, `iterations` and `settings`. It needs a `sketch` and an `exact`.
+        size: How many points an input has before it is shrunk.
+        time_limit: Seconds for the whole search. Without this or `steps`, 30.
+        steps: How many inputs to try. With `seed`, it decides the result on any machine.
+        seed: Of the search, which also picks the solver's seeds.
+        out: Save the input to this .csv file, and a picture beside it.
+
+    Returns:
+        The `WorstCase`. A crash, a hang, an invalid answer or a false proof is worse than any error.
+
+    Raises:
+        InputError: The problem, the solver or an argument cannot be used.
+    """
+    values = {"size": size, "time_limit": time_limit, "steps": steps, "seed": seed, "iterations": iterations}
+    given, found = _Arguments.parse(values, ""), find_problem(problem)
+    if (sketch := found.sketch) is None:
+        raise InputError(f"the problem {found.name} has no sketch to search from; choose pmedian, tsp or parking")
+    if out is not None:
+        if Path(out).suffix.lower() != ".csv":
+            raise InputError(f"{out}: the worst case is saved as a table; end the name in .csv")
+        check_writable(Path(out))
+    chosen, exact = find_solver(found, solver, settings or {}), find_solver(found, "exact", {})
+    source: dict[str, Any] = {"command": solver} if isinstance(solver, list) else {"python": solver}
+    runner = SolverSpec(name="solver", settings=dict(settings or {}), **source)
+    instances = InstancesSpec(problem=problem, input=None)
+    spec = SuiteSpec(instances=[instances], solvers=[runner], seeds=1, iterations=given.iterations, deadline=_DEADLINE)
+
+    def prepare(drawn: Sketch, solver_seed: int) -> tuple[Entry, Job]:
+        suite, table = Suite("stress", spec, first_seed=solver_seed, is_stored=False), pd.DataFrame(drawn[0])
+        entry = make_entry(suite, instances, found, [(runner, chosen)], table, drawn[1], None, name=found.name)
+        return entry, jobs_for(suite, entry, runner, chosen, None)[0]
+
+    rng, seconds = np.random.default_rng(given.seed), given.time_limit or (math.inf if given.steps else _SECONDS)
+    with Foreground(show=False) as pool:
+        adversary = Adversary(pool, prepare, exact, rng, stopped=lambda: pool.interrupted)
+        worst = adversary.worst(lambda: sketch(given.size, rng), seconds, given.steps or math.inf)
+    return WorstCase(
+        error=None if math.isinf(worst.error) else worst.error,
+        size=len(worst.sketch[0]),
+        objective=worst.run.earned,
+        reference=worst.proof and worst.proof.objective,
+        seed=worst.run.seed,
+        status=worst.run.status,
+        note=worst.run.note,
+        rows=worst.sketch[0],
+        options=worst.sketch[1],
+        steps=adversary.steps,
+        interrupted=pool.interrupted,
+        **({} if out is None else _save(worst, Suite("stress", spec), Path(out))),
+    )
+
+
+def _save(worst: Trial, suite: Suite, file: Path) -> dict[str, Any]:
+    from ..reporting.canvas import save_solutions
+
+    rows, entry, panels = worst.sketch[0], replace(worst.entry, source=str(file)), {}
+    write_atomically(file, to_csv([rows[0].keys(), *(row.values() for row in rows)]))
+    if worst.run.earned is not None:
+        panels[f"The solver: {number(worst.run.objective)} ({percent(worst.error)} off)"] = worst.run.solution
+    if worst.proof is not None:
+        panels[f"Optimum: {number(worst.proof.objective)}"] = worst.proof.solution
+    picture = file.with_suffix(".png") if panels and entry.problem.plot else None
+    if picture:
+        save_solutions(entry.problem, entry.instance, panels, picture)
+    command = repeat_command(suite, entry, suite.spec.solvers[0], worst.run, None)
+    return {"file": str(file), "picture": picture and str(picture), "command": command}
+
+
+def shell(
+    problem: Annotated[str, Argument(help="pmedian, tsp, parking, or file.py:NAME.")],
+    solver: Annotated[str | None, Option(help="A solver's name, or file.py:function.", metavar="NAME")] = None,
+    command: Command = None,
+    size: Annotated[int, Option(help="Points in an input, before shrinking.", metavar="N")] = 10,
+    time_limit: Annotated[float | None, Option(help="For the whole search [default: 30].", metavar="SECONDS")] = None,
+    steps: Annotated[int | None, Option(help="A budget that gives one result on any machine.", metavar="N")] = None,
+    seed: Annotated[int, Option(help="Of the search.", metavar="N")] = 0,
+    iterations: Annotated[int | None, Option(help="The budget of each of the solver's runs.", metavar="N")] = None,
+    settings: SolverSettings = None,
+    out: Annotated[
+        Path | None, Option(help="Save the input here [default: worst-PROBLEM.csv, numbered if taken].", metavar="FILE")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the small input on which a solver does worst. Exits with 1 if the solver fails on it."""
+    if not (source := split_command(command) if command else solver):
+        raise InputError("say which solver to stress with --solver NAME or --command WORDS")
+    worst = stress(
+        problem,
+        solver=source,
+        size=size,
+        time_limit=time_limit,
+        steps=steps,
+        seed=seed,
+        iterations=iterations,
+        settings=parse_settings(settings or []),
+        out=out or _unused_name(f"worst-{safe_name(find_problem(problem).name)}"),
+    )
+    print(json.dumps({name: getattr(worst, name) for name in _JSON_FIELDS.split()}) if as_json else _in_words(worst))
+    if worst.interrupted:
+        sys.stdout.flush()
+        os._exit(130)  # A solver's thread may still be inside HiGHS, which a tidy exit would crash.
+    raise typer.Exit(1 if worst.error is None else 0)
+
+
+def _unused_name(stem: str) -> Path:
+    files = (Path(f"{stem}{f'-{copy}' if copy > 1 else ''}.csv") for copy in itertools.count(1))
+    return next(file for file in files if not file.exists() and not file.with_suffix(".png").exists())
+
+
+def _in_words(worst: WorstCase) -> str:
+    outcome = (
+        f"error: {percent(worst.error)} ({number(worst.objective)}, where the optimum is {number(worst.reference)})"
+    )
+    lines = [
+        f"failed: {worst.status}{f' ({worst.note})' if worst.note else ''}" if worst.error is None else outcome,
+        f"size: {worst.size} points, the worst of {worst.steps:,} inputs",
+        f"saved: {', '.join(filter(None, [worst.file, worst.picture]))}",
+        f"repeat: {worst.command}",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,151 @@
+"""Search small inputs for the one on which a solver does worst, and cut it down to what the error needs."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from numpy.random import Generator
+
+from ...models import InputError, InvalidSolution
+from ...models.problem import Sketch
+from ...models.runtime import clock
+from ..results.records import SOLVED, Run
+from ..results.references import Contradiction, contradictions
+from ..results.results import error_of
+from ..suites.entries import Entry, proof_job
+from ..suites.jobs import Job
+from ..suites.solver import Solver
+from .pool import Pool
+
+_SIDE, _HEAVIEST = 1000, 9
+_PROOF_SECONDS = 10.0
+_RANDOM_STARTS = 60
+_FIRST_TEMPERATURE = 0.04
+"""At first, a step may lose about this share of the error. A plain climb gets stuck some five points lower."""
+_SHARE_TO_SHRINK = 0.1
+_SHARE_KEPT = 0.99
+"""Shrinking may cost a hundredth of the error."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """One run on one input. The error of a failed run is infinite."""
+
+    sketch: Sketch
+    entry: Entry
+    run: Run
+    error: float
+    proof: Run | None = None
+
+
+@dataclass
+class Adversary:
+    pool: Pool
+    prepare: Callable[[Sketch, int], tuple[Entry, Job]]
+    """Reads a sketch as any input is read, and gives the solver's job on it with that seed."""
+    exact: Solver
+    rng: Generator
+    stopped: Callable[[], bool]
+    steps: int = 0
+
+    def worst(self, draw: Callable[[], Sketch], seconds: float, most_steps: float) -> Trial:
+        """Simulated annealing from the worst of some random inputs, and then shrinking."""
+        started, worst, current = clock.now(), None, None
+        while not self.stopped() and (worst is None or worst.error < math.inf):
+            progress = max((clock.now() - started) / seconds / (1 - _SHARE_TO_SHRINK), self.steps / most_steps)
+            if progress >= 1 and (worst or self.steps >= _RANDOM_STARTS):
+                break
+            # An error of 0 gives no direction to climb in.
+            if current is None or current.error == 0 or self.steps < _RANDOM_STARTS:
+                found = self._try(draw(), int(self.rng.integers(1000)), current.error if current else 0.0)
+            else:
+                least = current.error * (1 - _FIRST_TEMPERATURE * (1 - progress) * self.rng.exponential())
+                found = self._try(self._moved(current.sketch), current.run.seed, least, near=current.proof)
+            current = found or current
+            worst = found if found and (worst is None or found.error > worst.error) else worst
+        if worst is None and self.stopped():
+            raise KeyboardInterrupt
+        if worst is None:
+            raise InputError("no input of this size had a proven optimum other than 0; change --size")
+        # A failure gets the whole time again, since each of its runs may take until the deadline.
+        end = seconds + (clock.now() if worst.error == math.inf else started)
+        return self._shrunk(worst, lambda: clock.now() < end and not self.stopped())
+
+    def _try(self, sketch: Sketch, seed: int, least: float, near: Run | None = None) -> Trial | None:
+        """None unless the error is at least `least`. Most steps are dropped unproven, on the optimum of one `near`."""
+        self.steps += 1
+        if len({(row["x"], row["y"]) for row in sketch[0]}) < len(sketch[0]):
+            return None
+        try:
+            entry, job = self.prepare(sketch, seed)
+        except InputError:
+            return None
+        run = self._run(job)
+        if run.status == "refused" or run.stop_reason == "not_loaded":
+            raise InputError(run.note)
+        if self.stopped():
+            return None
+        if run.status not in SOLVED:
+            return Trial(sketch=sketch, entry=entry, run=run, error=math.inf)
+        with contextlib.suppress(InvalidSolution):
+            nearly_best = near and entry.problem.score(entry.instance, near.solution)
+            if near and not error_of(run.objective, nearly_best, entry.case) >= least:
+                return None
+        trial = self._proven(Trial(sketch=sketch, entry=entry, run=run, error=0.0))
+        return trial if trial and trial.error >= least else None
+
+    def _proven(self, trial: Trial) -> Trial | None:
+        case, proof = trial.entry.case, self._run(proof_job(trial.entry, self.exact, _PROOF_SECONDS))
+        if found := contradictions(case, proof, [("the solver", trial.run)]):
+            if trial.run.bound is None:
+                raise Contradiction("\n".join([*found, f"The input: {trial.sketch}"]))
+            false_claim = replace(trial.run, status="invalid", note=found[0].partition(": ")[2])
+            return replace(trial, run=false_claim, error=math.inf, proof=proof)
+        if proof.status != "optimal" or not proof.objective:
+            return None
+        error = error_of(trial.run.objective, proof.objective, case) if trial.error < math.inf else math.inf
+        return replace(trial, error=error, proof=proof)
+
+    def _run(self, job: Job) -> Run:
+        ((_, run),) = self.pool.run([job])
+        return run
+
+    def _moved(self, sketch: Sketch) -> Sketch:
+        """One point a little or far away, or beside another, or with another weight."""
+        rows, at = list(sketch[0]), int(self.rng.integers(len(sketch[0])))
+        if "weight" in rows[at] and self.rng.random() < 0.2:
+            rows[at] = rows[at] | {"weight": int(self.rng.integers(1, _HEAVIEST + 1))}
+        else:
+            origin = rows[self.rng.integers(len(rows))] if self.rng.random() < 0.2 else rows[at]
+            shifts = self.rng.normal(0, 10 ** self.rng.uniform(1.3, 2.3), 2)
+            moved = {axis: round(origin[axis] + shift) for axis, shift in zip("xy", shifts, strict=True)}
+            rows[at] = rows[at] | {axis: min(_SIDE, max(0, value)) for axis, value in moved.items()}
+        return rows, sketch[1]
+
+    def _shrunk(self, worst: Trial, go_on: Callable[[], bool]) -> Trial:
+        """Take each simplification that keeps the error, or the kind of failure, until none is left."""
+        least, status = _SHARE_KEPT * worst.error, worst.run.status
+        while worst.error > 0:
+            for sketch in _simpler(worst.sketch):
+                found = self._try(sketch, worst.run.seed, least) if go_on() else None
+                if found and found.run.status == status:
+                    worst = found
+                    break
+            else:
+                break
+        return worst if worst.proof or self.stopped() else self._proven(worst) or worst
+
+
+def _simpler(sketch: Sketch) -> Iterator[Sketch]:
+    """With a row fewer, a smaller count among the options, a weight of 1, or rounder coordinates."""
+    rows, options = sketch
+    fewer = [options | {name: value - 1} for name, value in options.items() if isinstance(value, int) and value > 1]
+    for at in reversed(range(len(rows)) if len(rows) > 1 else ()):
+        yield from ((rows[:at] + rows[at + 1 :], choice) for choice in [options, *fewer])
+    yield from ((rows, choice) for choice in fewer)
+    for at, row in enumerate(rows):
+        rounder = [{axis: round(row[axis], -digits) for axis in "xy"} for digits in (2, 1)]
+        for change in [{"weight": 1}] * ("weight" in row) + rounder:
+            if row | change != row:
+                yield [*rows[:at], row | change, *rows[at + 1 :]], options

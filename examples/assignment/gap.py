@@ -1,0 +1,57 @@
+"""Generalised assignment: give each job to one agent, within the agents' capacities, at the least cost."""
+
+from pathlib import Path
+
+import numpy as np
+import pulp
+
+from truegap.models import InvalidSolution, Problem, from_pulp
+
+
+def read(source):
+    """OR-Library's format: agents and jobs, the costs, the loads, the capacities."""
+    agents, jobs, *numbers = map(int, Path(source).read_text().split())
+    costs, loads = np.reshape(numbers[:-agents], (2, agents, jobs))
+    return costs, loads, np.array(numbers[-agents:])
+
+
+def score(instance, agents):
+    costs, loads, capacities = instance
+    if len(agents) != costs.shape[1] or not set(agents) <= set(range(len(costs))):
+        raise InvalidSolution("each job needs one agent")
+    if (np.bincount(agents, loads[agents, range(len(agents))], len(costs)) > capacities).any():
+        raise InvalidSolution("an agent is overloaded")
+    return costs[agents, range(len(agents))].sum()
+
+
+def build(instance):
+    costs, loads, capacities = instance
+    model, agents, jobs = pulp.LpProblem("gap"), range(costs.shape[0]), range(costs.shape[1])
+    x = {(i, j): model.add_variable(f"x_{i}_{j}", cat="Binary") for i in agents for j in jobs}
+    model += pulp.lpSum(costs[pair] * x[pair] for pair in x)
+    for j in jobs:
+        model += pulp.lpSum(x[i, j] for i in agents) == 1
+    for i in agents:
+        model += pulp.lpSum(loads[i, j] * x[i, j] for j in jobs) <= capacities[i]
+    return model, lambda: [i for j in jobs for i in agents if x[i, j].value() == 1]
+
+
+def ga(instance, rng, budget, size=100, penalty=10):
+    """Tournaments, uniform crossover and one changed job for each child. Overload is penalised."""
+    costs, loads, capacities = instance
+    jobs, best = np.arange(costs.shape[1]), None
+    population = np.argmin(loads + rng.uniform(0, 20, (size, *loads.shape)), axis=1)
+    for _ in budget.steps(default=1000):
+        used = ((population[:, None] == np.arange(len(costs))[:, None]) * loads).sum(axis=2)
+        cost, overload = costs[population, jobs].sum(axis=1), np.maximum(used - capacities, 0).sum(axis=1)
+        if overload[leader := np.lexsort((cost, overload))[0]] == 0 and budget.report(cost[leader]):
+            best = population[leader]
+        ranked = population[np.argsort(cost + penalty * overload, kind="stable")]
+        mothers, fathers = ranked[rng.integers(size, size=(2, 2, size)).min(axis=0)]
+        population = np.where(rng.random(ranked.shape) < 0.5, mothers, fathers)
+        population[range(size), rng.choice(jobs, size)] = rng.integers(len(costs), size=size)
+        population[: size // 5] = ranked[: size // 5]
+    return best
+
+
+GAP = Problem(name="gap", sense="min", read=read, score=score, solvers={"exact": from_pulp(build), "ga": ga})

@@ -1,0 +1,28 @@
+"""The model as it stands, on either back end."""
+
+from functools import partial
+
+from numpy.random import Generator
+
+from ..budget import Budget
+from ..milp import MilpSettings
+from ..milp.adapter import Backend, prove
+from ..milp.matrix import Mip
+from ..milp.search import CheckedSearch
+from ..outcome import Outcome
+from .scorer import point_of, values_of
+
+
+class ExactSettings(MilpSettings):
+    backend: Backend = "highs"
+
+
+def solve(instance: Mip, rng: Generator, budget: Budget, settings: MilpSettings) -> Outcome:
+    search = CheckedSearch(instance, budget, partial(values_of, instance))
+    if budget.start is not None:
+        search.consider(point_of(instance, budget.start))
+    return prove(search, settings.backend)
+
+
+def solve_exactly(instance: Mip, rng: Generator, budget: Budget, settings: ExactSettings) -> Outcome:
+    return solve(instance, rng, budget, settings)

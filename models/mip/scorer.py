@@ -1,0 +1,45 @@
+"""Check values by variable name against the model."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InvalidSolution
+from ..milp.matrix import Mip
+
+
+def score(mip: Mip, solution: Any) -> float:
+    """The model's objective, once its integrality, bounds and rows hold.
+
+    `solution` maps names to values, perhaps under the key `values`. A variable that is left out is 0.
+    Raises `InvalidSolution`, naming the variable or the row, if it breaks a rule.
+    """
+    point = point_of(mip, solution)
+    mip.check(point)
+    return mip.value(point)
+
+
+def point_of(mip: Mip, solution: Any) -> Floats:
+    if not isinstance(solution, Mapping):
+        raise InvalidSolution(f"a solution gives values by variable name, but this is a {type(solution).__name__}")
+    values = solution["values"] if isinstance(solution.get("values"), Mapping) else solution
+    column_of, point = {name: column for column, name in enumerate(mip.names)}, np.zeros(len(mip.names))
+    for name, value in values.items():
+        if name not in column_of:
+            raise InvalidSolution(f"the model has no variable '{name}'")
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InvalidSolution(f"the variable '{name}' is {value!r}, not a number")
+        point[column_of[name]] = value
+    return mip.rounded(point)
+
+
+def values_of(mip: Mip, point: Floats) -> dict[str, float]:
+    """Without the zeros."""
+    return {
+        mip.names[column]: int(point[column]) if mip.integer[column] else float(point[column])
+        for column in np.flatnonzero(point)
+    }
