@@ -70,8 +70,9 @@ class Problem(Generic[Instance]):
     """Functions, or "module:function" to import on first use. `exact` supplies the reference optima."""
 
     def __post_init__(self) -> None:
-        if self.sense not in ("min", "max"):
+        if str(self.sense).lower()[:3] not in ("min", "max"):
             raise InputError(f"the sense of the problem {self.name} is {self.sense!r}; write 'min' or 'max'")
+        object.__setattr__(self, "sense", str(self.sense).lower()[:3])  # Such as "maximise".
 
     def fitted_to(self, instance: Instance) -> "Problem[Instance]":
         if self.terms is None:

@@ -121,7 +121,7 @@ def stress(
 
     rng, seconds = np.random.default_rng(given.seed), given.time_limit or (math.inf if given.steps else _SECONDS)
     with Foreground(show=False) as pool:
-        adversary = Adversary(pool, prepare, exact, rng, stopped=lambda: pool.interrupted)
+        adversary = Adversary(pool, prepare, exact, rng)
         worst = adversary.worst(lambda: sketch(given.size, rng), seconds, given.steps or math.inf)
     return WorstCase(
         error=None if math.isinf(worst.error) else worst.error,

@@ -16,7 +16,7 @@ from ..results.results import error_of
 from ..suites.entries import Entry, proof_job
 from ..suites.jobs import Job
 from ..suites.solver import Solver
-from .pool import Pool
+from .foreground import Foreground
 
 _SIDE, _HEAVIEST = 1000, 9
 _PROOF_SECONDS = 10.0
@@ -41,18 +41,17 @@ class Trial:
 
 @dataclass
 class Adversary:
-    pool: Pool
+    pool: Foreground
     prepare: Callable[[Sketch, int], tuple[Entry, Job]]
     """Reads a sketch as any input is read, and gives the solver's job on it with that seed."""
     exact: Solver
     rng: Generator
-    stopped: Callable[[], bool]
     steps: int = 0
 
     def worst(self, draw: Callable[[], Sketch], seconds: float, most_steps: float) -> Trial:
         """Simulated annealing from the worst of some random inputs, and then shrinking."""
         started, worst, current = clock.now(), None, None
-        while not self.stopped() and (worst is None or worst.error < math.inf):
+        while not self.pool.interrupted and (worst is None or worst.error < math.inf):
             progress = max((clock.now() - started) / seconds / (1 - _SHARE_TO_SHRINK), self.steps / most_steps)
             if progress >= 1 and (worst or self.steps >= _RANDOM_STARTS):
                 break
@@ -64,17 +63,24 @@ class Adversary:
                 found = self._try(self._moved(current.sketch), current.run.seed, least, near=current.proof)
             current = found or current
             worst = found if found and (worst is None or found.error > worst.error) else worst
-        if worst is None and self.stopped():
+        if worst is None and self.pool.interrupted:
             raise KeyboardInterrupt
         if worst is None:
             raise InputError("no input of this size had a proven optimum other than 0; change --size")
         # A failure gets the whole time again, since each of its runs may take until the deadline.
         end = seconds + (clock.now() if worst.error == math.inf else started)
-        return self._shrunk(worst, lambda: clock.now() < end and not self.stopped())
+        return self._shrunk(worst, lambda: clock.now() < end and not self.pool.interrupted)
 
     def _try(self, sketch: Sketch, seed: int, least: float, near: Run | None = None) -> Trial | None:
         """None unless the error is at least `least`. Most steps are dropped unproven, on the optimum of one `near`."""
         self.steps += 1
+        try:
+            trial = self._measured(sketch, seed, least, near)
+        except KeyboardInterrupt:  # It came between two runs.
+            trial, self.pool.interrupted = None, True
+        return trial if trial and trial.error >= least else None
+
+    def _measured(self, sketch: Sketch, seed: int, least: float, near: Run | None) -> Trial | None:
         if len({(row["x"], row["y"]) for row in sketch[0]}) < len(sketch[0]):
             return None
         try:
@@ -84,7 +90,7 @@ class Adversary:
         run = self._run(job)
         if run.status == "refused" or run.stop_reason == "not_loaded":
             raise InputError(run.note)
-        if self.stopped():
+        if self.pool.interrupted:
             return None
         if run.status not in SOLVED:
             return Trial(sketch=sketch, entry=entry, run=run, error=math.inf)
@@ -92,8 +98,7 @@ class Adversary:
             nearly_best = near and entry.problem.score(entry.instance, near.solution)
             if near and not error_of(run.objective, nearly_best, entry.case) >= least:
                 return None
-        trial = self._proven(Trial(sketch=sketch, entry=entry, run=run, error=0.0))
-        return trial if trial and trial.error >= least else None
+        return self._proven(Trial(sketch=sketch, entry=entry, run=run, error=0.0))
 
     def _proven(self, trial: Trial) -> Trial | None:
         case, proof = trial.entry.case, self._run(proof_job(trial.entry, self.exact, _PROOF_SECONDS))
@@ -134,7 +139,7 @@ class Adversary:
                     break
             else:
                 break
-        return worst if worst.proof or self.stopped() else self._proven(worst) or worst
+        return worst if worst.proof or self.pool.interrupted else self._proven(worst) or worst
 
 
 def _simpler(sketch: Sketch) -> Iterator[Sketch]:

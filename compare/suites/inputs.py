@@ -9,7 +9,7 @@ from typing import Any
 from ...models import InputError, Problem
 from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
-from ..catalogue import built_in_problem
+from ..catalogue import built_in_problem, scorer_edition
 from .datasets import DataFolder, public_file, public_files
 from .functions import bind, load
 
@@ -56,8 +56,8 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
         if problem.generate is None:
             raise InputError(f"the problem {problem.name} has no generator; give a file")
         return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
-    if isinstance(source, str) and re.search(r"\.py:\w+$", source):
-        source = load(source)
+    if scorer_edition(problem) and isinstance(source, str) and re.search(r"\.py:\w+$", source):
+        source = load(source)  # A user's own reader gets such a text as it is.
     files = {name: located(options[name], data) for name in problem.file_options if name in options}
     source, keywords = located(source, data), bind(problem.read, {**options, **files}, 1, "options")
     try:
@@ -89,6 +89,8 @@ def matching(source: Any, folder: Path, data: DataFolder) -> list[Any]:
     else:
         names = glob.glob(source.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207  It may be absolute.
         files = [name for name in names if (folder / name).is_file()]
+    if not files and "*" not in source:  # A user's own reader may take an address or a list.
+        return [source]
     if not files:
         raise InputError(f"no file matches {relative_to(folder, source)}; check the pattern")
     return sorted(files, key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name))

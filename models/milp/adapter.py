@@ -30,13 +30,13 @@ HIGHS = MilpSettings(backend="highs")
 
 
 class Formulation(NamedTuple):
-    """What a `build` function returns."""
+    """What our `build` functions return. `from_pulp` takes it too."""
 
     model: Any
     decode: Callable[[], Any]
     """Gives the solution for the values that the variables hold."""
-    decisions: Sequence[Any] = ()
-    """In our own models, the binary variables that make up a solution. `decode` reads no others."""
+    decisions: Sequence[Any]
+    """The binary variables that make up a solution. Only these hold values, which saves time in a large model."""
 
 
 def from_pulp(build: Callable[[Any], tuple[Any, Callable[[], Any]]], *, backend: Backend = "cbc") -> "PulpSolver":
