@@ -46,7 +46,7 @@ def _frame_grid(frame: Any) -> Grid:
     has_no_names = header == list(range(len(header)))
     is_numbered = frame.index.name is None and frame.index.dtype.kind in "iu"
     is_square = sorted(map(str, frame.index)) == sorted(map(str, header))
-    body = np.where(frame.isna().to_numpy(), None, frame.to_numpy(dtype=object)).tolist()
+    body = np.where(frame.isna().to_numpy(), np.array(None), frame.to_numpy(dtype=object)).tolist()
     if is_numbered and not is_square:
         if has_no_names:
             return Grid.of(name, enumerate(body, 1), labels="none")
