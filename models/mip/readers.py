@@ -65,14 +65,15 @@ def _read_file(path: Any) -> tuple[Mip, str]:
 
 
 def _parse(text: str, kind: str, path: Any) -> Any:
-    solver, complaints = highspy.Highs(), []
+    solver = highspy.Highs()
     solver.setOptionValue("log_to_console", False)
     solver.setOptionValue("small_matrix_value", 1e-12)
-    solver.cbLogging.subscribe(lambda event: complaints.append(event.message))
     with tempfile.TemporaryDirectory(prefix="truegap-") as folder:
         (file := Path(folder, f"model.{kind}")).write_text(text, "utf-8")
+        solver.setOptionValue("log_file", str(log := Path(folder, "log")))  # Older versions call no callback here.
         status = solver.readModel(str(file))
-    solver.clearCallbacks()
+        solver.setOptionValue("log_file", "")
+        complaints = log.read_text("utf-8", errors="replace").splitlines()
     # HiGHS reads on past a misspelt name or a repeated entry, which would make this another model.
     faults = [line for line in complaints if line.startswith("ERROR") or re.match("WARNING.*ignored", line)]
     if faults or status == highspy.HighsStatus.kError:
