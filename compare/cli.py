@@ -40,7 +40,7 @@ def _application(chosen: str) -> typer.Typer:
 
 
 def main() -> None:
-    """Exit codes: 0 done; 1 a gate failed, no solution was found or an optimum was contradicted; 2 bad input."""
+    """Exit codes: 0 done; 1 a gate, a solution or a proof failed; 2 bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

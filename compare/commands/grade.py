@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import sys
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -24,7 +23,7 @@ from ..results.references import Contradiction
 from ..results.results import Results, error_of
 from ..results.store import Store
 from ..running.conductor import Conductor
-from ..running.foreground import Foreground
+from ..running.foreground import Foreground, exit_interrupted
 from ..suites.datasets import DataFolder
 from ..suites.entries import Entry, jobs_for, make_entry, proof_job
 from ..suites.given import Recorded
@@ -214,8 +213,7 @@ def shell(
     else:
         print(*_in_words(graded), *graded.notes, f"read as: {graded.read_as}", sep="\n")
     if graded.interrupted:
-        sys.stdout.flush()
-        os._exit(130)  # The proof's thread may still be inside HiGHS, which a tidy exit would crash.
+        exit_interrupted()
     raise typer.Exit(0 if graded.passed else 1)
 
 

@@ -1,7 +1,5 @@
 """`truegap solve`: a suite of one run, which a person waits for."""
 
-import os
-import sys
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -20,7 +18,7 @@ from ..results.references import Contradiction
 from ..results.store import Store
 from ..running.command_lines import split_command
 from ..running.conductor import Conductor
-from ..running.foreground import Foreground
+from ..running.foreground import Foreground, exit_interrupted
 from ..suites.datasets import DataFolder
 from ..suites.entries import make_entry
 from ..suites.inputs import find_problem
@@ -190,7 +188,6 @@ def shell(
         )
     except Interrupted as interruption:
         print_result(interruption.result, as_json)
-        sys.stdout.flush()
-        os._exit(130)  # The solver's thread may still be inside HiGHS, which a tidy exit would crash.
+        exit_interrupted()
     print_result(result, as_json)
     raise typer.Exit(1 if result.solution is None or result.stop_reason == "crashed" else 0)

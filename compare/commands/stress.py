@@ -3,8 +3,6 @@
 import itertools
 import json
 import math
-import os
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -25,7 +23,7 @@ from ..reporting.wording import number, percent
 from ..results.files import check_writable, safe_name, write_atomically
 from ..running.adversary import Adversary, Trial
 from ..running.command_lines import split_command
-from ..running.foreground import Foreground
+from ..running.foreground import Foreground, exit_interrupted
 from ..suites.entries import Entry, jobs_for, make_entry
 from ..suites.inputs import find_problem
 from ..suites.jobs import Job
@@ -186,8 +184,7 @@ def shell(
     )
     print(json.dumps({name: getattr(worst, name) for name in _JSON_FIELDS.split()}) if as_json else _in_words(worst))
     if worst.interrupted:
-        sys.stdout.flush()
-        os._exit(130)  # A solver's thread may still be inside HiGHS, which a tidy exit would crash.
+        exit_interrupted()
     raise typer.Exit(1 if worst.error is None else 0)
 
 

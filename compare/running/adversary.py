@@ -22,7 +22,7 @@ _SIDE, _HEAVIEST = 1000, 9
 _PROOF_SECONDS = 10.0
 _RANDOM_STARTS = 60
 _FIRST_TEMPERATURE = 0.04
-"""At first, a step may lose about this share of the error. A plain climb gets stuck some five points lower."""
+"""At first, a step may lose about this share of the error, which a plain climb's dead ends call for."""
 _SHARE_TO_SHRINK = 0.1
 _SHARE_KEPT = 0.99
 """Shrinking may cost a hundredth of the error."""

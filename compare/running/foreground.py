@@ -3,11 +3,13 @@
 import atexit
 import contextlib
 import math
+import os
 import queue
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from rich.console import Console
 from rich.text import Text
@@ -89,6 +91,12 @@ class Foreground:
                 progress, seconds, "timed_out", f"the solver was ended at its deadline of {task.deadline:g} s"
             )
         return result
+
+
+def exit_interrupted() -> NoReturn:
+    """End a command after Ctrl-C. A solver's thread may still be inside HiGHS, which a tidy exit would crash."""
+    sys.stdout.flush()
+    os._exit(130)
 
 
 def _is_empty(made: Attempt) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ class Entry:
     former_fingerprint: str | None = None
     """What stores and baselines of format 1 call the instance, if that differs and tells it from the others."""
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """What a user's table may call the instance, the most telling first."""
         path = Path(str(self.source).removeprefix("data:")) if is_path(self.source) else Path(self.case.name)

@@ -36,13 +36,13 @@ class Search:
     def __init__(self, mip: Mip, best: Incumbent, decode: Callable[[Floats], Any], decisions: Ints) -> None:
         """`decisions` are the columns that settle a solution."""
         self.mip, self.best, self.decode, self.decisions = mip, best, decode, decisions
-        self.objective = Objective(mip)
+        self.objective, self.enlarged = Objective(mip), mip.with_small_rows_enlarged()
         self.start: Floats | None = None
         self.believes_bounds = True
 
     def run(self, backend: str) -> str:
         """Give `best` solutions and bounds until it is proven or its time is up. Returns a note for the user."""
-        best, remaining = self.best, self.mip.with_small_rows_enlarged()
+        best, remaining = self.best, self.enlarged
         best.raise_bound(self.objective.floor)
         for _ in range(MOST_NEAR_TIES):
             if best.proven or best.budget.out_of_time():
@@ -98,7 +98,7 @@ class CheckedSearch(Search):
         super().__init__(mip, new(mip.value, budget, step=step), decode, np.flatnonzero(mip.integer))
 
     def run(self, backend: str) -> str:
-        spreads = self.mip.with_small_rows_enlarged().spreads()
+        spreads = self.enlarged.spreads()
         if (widest := spreads.max(initial=0.0)) <= _WIDEST_FOR_CBC:
             return super().run(backend)
         cause = f"the factors of the row '{self.mip.row_names[spreads.argmax()]}' span a ratio of {widest:.2g}"
@@ -108,7 +108,7 @@ class CheckedSearch(Search):
             return advice or (f"{cause}, too wide for CBC, {HANDED_OVER}" if backend == "cbc" else "")
         self.best.raise_bound(self.objective.floor)
         self.believes_bounds = False
-        self._solve_once(self.mip.with_small_rows_enlarged(), self.objective.scale_for(self.best), "highs")
+        self._solve_once(self.enlarged, self.objective.scale_for(self.best), "highs")
         return "" if self.best.proven else f"{cause}, at which no back end's bound is safe; use a smaller big M or unit"
 
     def offer(self, point: Floats, bound: float, scale: Scale) -> float:
