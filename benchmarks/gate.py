@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from truegap import compare
-from truegap.compare.gating.losses import Errors, has_regressed
 from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
 from truegap.compare.reporting.document import write_document
 from truegap.compare.reporting.wording import percent
+from truegap.compare.results.losses import Errors, has_regressed
 
 INSTANCES, POOL, TRIALS = 20, 400, 2000
 DESIGNS = ((1, 10), (4, 3), (4, 10), (4, 30), (20, 1), (20, 3), (20, 5), (20, 10))

@@ -1,7 +1,7 @@
 """Colours and strokes shared by the pictures of solutions. Importing this does not import Matplotlib."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -21,7 +21,20 @@ BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, GREY = (
     "#999999",
 )
 PALETTE = (BLUE, ORANGE, GREEN, PINK, YELLOW, SKY, "#000000", GREY)
-_MOST_NAMES = 40
+CHOICE, ONE_WAY = "choice", "choice one way"
+"""As a `gid`, these tag the marks that stand for decisions. Two solutions are told apart by those marks alone.
+
+A mark is known by its place, and a `ONE_WAY` line by its direction too. A bar may add words to be known by instead.
+"""
+Units = Literal["degrees", "metres", "input", "estimated"]
+_AXIS_LABELS = {
+    "degrees": ("Longitude in degrees", "Latitude in degrees"),
+    "metres": ("x in metres", "y in metres"),
+    "input": ("x in the input's units", "y"),
+    "estimated": ("The input has no positions: these are estimated from its costs", ""),
+}
+_KM_PER_DEGREE = 111.195
+_MOST_NAMES, _MOST_LANDMARKS = 40, 200
 
 
 def segments(axes: "Axes", starts: Floats, ends: Floats, **style: Any) -> None:
@@ -34,19 +47,69 @@ def name_points(axes: "Axes", points: Floats, names: Sequence[str]) -> None:
     """Write the names beside the points, unless they are too many to read."""
     if len(names) <= _MOST_NAMES:
         for (x, y), name in zip(points, names, strict=True):
-            axes.annotate(name, (x, y), xytext=(4, 4), textcoords="offset points", fontsize=8, parse_math=False)
+            axes.annotate(name, (x, y), xytext=(6, 6), textcoords="offset points", fontsize=8, parse_math=False)
 
 
-def finish_map(axes: "Axes") -> None:
-    axes.set_aspect("equal", adjustable="datalim")
+def finish_map(axes: "Axes", units: Units) -> None:
+    """True proportions, labelled axes, a scale and a legend."""
+    stretch = max(0.05, np.cos(np.radians(np.mean(axes.dataLim.intervaly)))) if units == "degrees" else 1.0
+    _draw_scale(axes, units, stretch)
+    axes.set_aspect(1 / stretch, adjustable="datalim")
+    axes.set(xlabel=_AXIS_LABELS[units][0], ylabel=_AXIS_LABELS[units][1])
+    if units == "estimated":
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
     axes.grid(False)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.06), ncols=3, frameon=False)
+    legend_below(axes)
 
 
-def circle(count: int) -> Floats:
-    """Positions for points that have none of their own, clockwise from the top."""
-    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
-    return np.column_stack([np.sin(angles), np.cos(angles)])
+def legend_below(axes: "Axes", lines: float = 3.5) -> None:
+    """So many `lines` of text below the axes."""
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=lines, ncols=3, frameon=False)
+
+
+def _draw_scale(axes: "Axes", units: Units, stretch: float) -> None:
+    """A bar of a round length. On the globe it holds at the middle latitude."""
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+    box, per_x = axes.dataLim, stretch * _KM_PER_DEGREE if units == "degrees" else 1.0
+    extent = max(box.width * stretch, box.height)
+    if not 0 < extent < np.inf:
+        return
+    longest = 0.25 * extent / stretch * per_x
+    power = 10 ** np.floor(np.log10(longest))
+    length = power * max((step for step in (2, 5) if step * power <= longest), default=1)
+    label = {"degrees": "{} km", "metres": "{} m", "input": "{} units", "estimated": "a cost of about {}"}[units]
+    label = label.format(f"{length:,.10g}")
+    axes.add_artist(AnchoredSizeBar(axes.transData, length / per_x, label, "lower right", sep=3, frameon=False))
+    axes.update_datalim([(box.x0, box.y0 - 0.08 * extent)])  # Room for the bar.
+    axes.autoscale_view()
+
+
+def placed(positions: Floats | None, costs: Floats | None, geographic: bool) -> tuple[Floats, Units]:
+    """The positions or, if there are none, an estimate from the square table of costs."""
+    if positions is not None:
+        return positions, "degrees" if geographic else "input"
+    assert costs is not None
+    return _estimated_positions(costs), "estimated"
+
+
+def _estimated_positions(costs: Floats) -> Floats:
+    """Landmark scaling (de Silva and Tenenbaum). It recovers a plane exactly, up to turning and mirroring."""
+    landmarks = np.unique(np.linspace(0, len(costs) - 1, _MOST_LANDMARKS).astype(int))
+    distances = np.minimum(costs[:, landmarks], costs[landmarks].T)
+    # A missing road, or a huge cost that stands for one, would fold the whole map into a few dots.
+    real = distances[np.isfinite(distances) & (distances > 0)]
+    squares = np.minimum(distances, min(real.max(), 20 * np.quantile(real, 0.25)) if len(real) else 0.0) ** 2
+    squares[landmarks, np.arange(len(landmarks))] = 0
+    centred = -0.5 * (squares - squares[landmarks].mean(axis=0))
+    centred -= centred.mean(axis=1, keepdims=True)
+    spreads, directions = np.linalg.eigh(centred[landmarks])
+    positions = np.zeros((len(costs), 2))
+    for axis, (spread, direction) in enumerate(zip(spreads[:-3:-1], directions.T[:-3:-1], strict=True)):
+        if spread > 1e-9 * spreads[-1] > 0:
+            positions[:, axis] = centred @ direction / np.sqrt(spread)
+    return positions
 
 
 def on_the_globe(positions: Floats | None, index: int, geographic: bool) -> dict[str, float]:

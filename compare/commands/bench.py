@@ -13,7 +13,7 @@ from ..suites.datasets import DataFolder
 from ..suites.entries import expand
 from ..suites.suite import SuiteSource, load_suite
 from .options import Data, Jobs, Out, Scheduler
-from .report import Report, announce, publish
+from .report import Report, announce, illustrate, publish
 
 
 def bench(
@@ -52,6 +52,7 @@ def bench(
             Conductor(store, open_pool(jobs, scheduler, progress), fresh=fresh, progress=progress) as conductor,
         ):
             results = conductor.conduct(suite, entries, join_command(["truegap", "bench", suite.label, *where]))
+            results = illustrate(results, entries, store)
         reports.append(publish(results, folder, data))
     return reports
 

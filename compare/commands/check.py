@@ -11,8 +11,8 @@ from typer import Option
 
 from ...models import InputError
 from ..gating.baseline import read_baseline, write_baseline
-from ..gating.outputs import append_step_summary, to_junit
-from ..gating.regression import regression_checks
+from ..gating.outputs import append_step_summary, to_junit, to_summary
+from ..gating.regression import baseline_view, regression_checks
 from ..gating.thresholds import threshold_checks
 from ..gating.verdict import Check, Judged, Verdict
 from ..reporting.fairness import overruns
@@ -34,6 +34,7 @@ def check(
     baseline: str | PathLike[str] | None = None,
     update_baseline: bool = False,
     junit: str | PathLike[str] | None = None,
+    summary: str | PathLike[str] | None = None,
     progress: bool = False,
 ) -> Verdict:
     """Run the suite's solvers afresh, and hold the runs against its thresholds and its baseline.
@@ -44,6 +45,7 @@ def check(
         baseline: The baseline file, instead of the suite's own or `<suite>.baseline.json` beside it.
         update_baseline: Write the baseline instead of testing against it, provided that nothing else fails.
         junit: Write the checks to this file as JUnit XML.
+        summary: Write the verdict to this file as Markdown that fits a pull request's comment.
 
     Returns:
         A `Verdict`, which is true if the gate passed. A contradicted optimum is one of its failures.
@@ -53,7 +55,7 @@ def check(
     """
     loaded = load_suite(suite)
     file = _baseline_file(loaded, baseline, update_baseline)
-    for output in (junit, file if update_baseline else None):
+    for output in (junit, summary, file if update_baseline else None):
         if output is not None:
             check_writable(Path(output))
     before = read_baseline(file) if file and not update_baseline else None
@@ -79,9 +81,17 @@ def check(
     if not checks:
         remedy = "at least 1: the gate checked nothing, so add thresholds under [gate] or a baseline"
         checks.append(Check.of_the_suite(figure="the number of checks", value="0", threshold=remedy))
-    verdict = Verdict(suite=loaded.name, checks=checks, table=judged.table(), remarks=overruns(judged.results))
-    if junit is not None:
-        write_atomically(Path(junit), to_junit(verdict))
+    has_failed = not all(check.passed for check in checks)
+    verdict = Verdict(
+        suite=loaded.name,
+        checks=checks,
+        table=judged.table(),
+        remarks=overruns(judged.results),
+        changes=baseline_view(judged, before) if has_failed and before else [],
+    )
+    for output, text_of in ((junit, to_junit), (summary, to_summary)):
+        if output is not None:
+            write_atomically(Path(output), text_of(verdict))
     append_step_summary(verdict)
     return verdict
 
@@ -124,11 +134,12 @@ def shell(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     junit: Annotated[Path | None, Option(help="Write the checks as JUnit XML.", metavar="FILE")] = None,
+    summary: Annotated[Path | None, Option(help="Write Markdown for a pull request.", metavar="FILE")] = None,
     baseline: Annotated[Path | None, Option(help="[default: <suite>.baseline.json]", metavar="FILE")] = None,
     update: Annotated[bool, Option("--update-baseline", help="Make these runs the baseline.")] = False,
 ) -> None:
     """Run a suite, and exit with 1 if it fails its gate."""
-    files = {"junit": junit, "baseline": baseline}
+    files = {"junit": junit, "summary": summary, "baseline": baseline}
     verdict = check(suite, data=data, jobs=jobs, scheduler=scheduler, update_baseline=update, progress=True, **files)
     ending = " The baseline is updated." if verdict else " The baseline is left as it was."
     print(f"{verdict}{ending if update else ''}")

@@ -167,7 +167,7 @@ def _grade_of(entry: Entry, results: Results, run: Run, max_error: float | None)
 
 
 def _draw(entry: Entry, run: Run, proof: Run | None, graded: Grade, file: Path) -> None:
-    from ..reporting.canvas import save_solutions
+    from ..reporting.side_by_side import save_solutions
 
     panels = {f"Yours: {number(run.objective)} ({_error_in_words(graded)} off)": run.solution}
     if proof is not None and proof.objective is not None:

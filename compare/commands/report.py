@@ -6,16 +6,21 @@ from pathlib import Path
 from typing import Annotated
 
 import pandas as pd
-from typer import Argument
+from typer import Argument, Option
 
 from ...models import InputError
-from ..reporting.document import runs_table, write_report
+from ..reporting.against import changes_against
+from ..reporting.changes import Changes
+from ..reporting.document import CHANGES_FILE, runs_table, write_report
 from ..reporting.finding import finding
+from ..reporting.markdown import to_markdown
+from ..reporting.worst_runs import with_worst_runs
 from ..results.references import Contradiction
 from ..results.results import Results
 from ..results.store import FILE_NAME, Store
 from ..studies.study import study_sections
 from ..suites.datasets import DataFolder
+from ..suites.entries import Entry
 from .options import Data
 
 
@@ -26,47 +31,92 @@ class Report:
     path: Path
     finding: str
     runs: pd.DataFrame
+    changes: str = ""
+    """What has changed against an earlier store, as short Markdown."""
 
 
-def report(folder: str | PathLike[str], *, data: DataFolder = None) -> list[Report]:
+def report(
+    folder: str | PathLike[str], *, data: DataFolder = None, against: str | PathLike[str] | None = None
+) -> list[Report]:
     """Write reports again from stored runs. No solver runs.
 
     Args:
         folder: A folder that `bench` or `tune` wrote, or the one above several of them.
         data: As for `bench`. Only a built-in study that draws a public instance needs it.
+        against: Such a folder of earlier runs, which is only read. The report then says what has changed.
 
     Returns:
         A `Report` for each store.
 
     Raises:
-        InputError: There is no store here, or it cannot be read.
-        Contradiction: A stored solution beats an optimum or a bound. The report is written first.
+        InputError: There is no store here, it cannot be read, or it has nothing in common with the earlier one.
+        Contradiction: A stored solution beats an optimum or a bound. Within one store, the report is written first.
     """
-    stores = sorted(Path(folder).glob(FILE_NAME)) or sorted(Path(folder).glob(f"*/{FILE_NAME}"))
-    if not stores:
-        raise InputError(f"{folder}: there is no {FILE_NAME} here; name a folder that truegap bench wrote")
+    folders = _store_folders(folder)
+    earlier = _counterparts(folders, against) if against is not None else {}
     reports = []
-    for file in stores:
-        with Store(file.parent) as store:
-            results = Results.load(store, store.manifest())
-        reports.append(publish(results, file.parent, data))
+    for one in folders:
+        results, changes = _load(one), None
+        if one in earlier:
+            try:
+                changes = changes_against(results, _load(earlier[one]))
+            except InputError as error:
+                raise InputError(f"{one} against {earlier[one]}: {error}") from None
+        reports.append(publish(results, one, data, changes))
     return reports
 
 
-def publish(results: Results, folder: Path, data: DataFolder) -> Report:
-    path = write_report(results, folder, study_sections(results, data))
+def _store_folders(folder: str | PathLike[str]) -> list[Path]:
+    path = Path(folder).parent if Path(folder).name == FILE_NAME else Path(folder)
+    stores = sorted(path.glob(FILE_NAME)) or sorted(path.glob(f"*/{FILE_NAME}"))
+    if not stores:
+        raise InputError(f"{folder}: there is no {FILE_NAME} here; name a folder that truegap bench wrote")
+    return [store.parent for store in stores]
+
+
+def _counterparts(folders: list[Path], against: str | PathLike[str]) -> dict[Path, Path]:
+    """One store goes with one, and several go by their folders' names."""
+    earlier = _store_folders(against)
+    if len(folders) == len(earlier) == 1:
+        return {folders[0]: earlier[0]}
+    by_name = {one.resolve().name: one for one in earlier}
+    for name in (one.resolve().name for one in folders):
+        if name not in by_name:
+            raise InputError(f"{against}: it has no store called {name}; name one suite's folder on each side")
+    return {one: by_name[one.resolve().name] for one in folders}
+
+
+def _load(folder: Path) -> Results:
+    with Store(folder) as store:
+        return Results.load(store, store.manifest())
+
+
+def illustrate(results: Results, entries: list[Entry], store: Store) -> Results:
+    """Draw what needs the instances, and keep it with the runs, so that the store alone gives the whole report."""
+    drawn = with_worst_runs(results, entries)
+    store.set_manifest(drawn.manifest)
+    return drawn
+
+
+def publish(results: Results, folder: Path, data: DataFolder, changes: Changes | None = None) -> Report:
+    path = write_report(results, folder, study_sections(results, data), changes)
     if results.contradictions:
         raise Contradiction("\n".join([*results.contradictions, f"See {path}."]))
-    return Report(path=path, finding=finding(results), runs=runs_table(results))
+    brief = to_markdown(changes.brief) if changes else ""
+    return Report(path=path, finding=finding(results), runs=runs_table(results), changes=brief)
 
 
 def shell(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that bench wrote.")], data: Data = None
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that bench wrote.")],
+    against: Annotated[Path | None, Option(help="Compare with the earlier runs here.", metavar="OLD")] = None,
+    data: Data = None,
 ) -> None:
-    """Write a report again from its stored runs."""
-    announce(report(folder, data=data))
+    """Write a report again from its stored runs, or compare them with earlier ones."""
+    announce(report(folder, data=data, against=against))
 
 
 def announce(reports: list[Report]) -> None:
     for written in reports:
-        print(f"{written.finding}\nReport: {written.path}")
+        print(f"{written.changes or written.finding}\nReport: {written.path}")
+        if written.changes:
+            print(f"For a pull request: {written.path.with_name(CHANGES_FILE)}")

@@ -121,7 +121,7 @@ def solve(
     if out is not None and result.solution is not None:
         save(found, entry.instance, run.solution, Path(out))
     if plot is not None and result.solution is not None:
-        from ..reporting.canvas import save_solutions
+        from ..reporting.side_by_side import save_solutions
 
         status = f"{result.status}, as {name} claims" if result.claimed_by else result.status
         title = f"{found.name}: {number(run.objective)} ({status})"

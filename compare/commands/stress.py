@@ -18,7 +18,7 @@ from typer import Argument, Option
 from ...models import InputError, Problem, Settings
 from ...models.problem import Sketch
 from ..gating.repeat_command import repeat_command
-from ..reporting.exports import to_csv
+from ..reporting.spreadsheet import to_csv
 from ..reporting.wording import number, percent
 from ..results.files import check_writable, safe_name, write_atomically
 from ..running.adversary import Adversary, Trial
@@ -138,7 +138,7 @@ def stress(
 
 
 def _save(worst: Trial, suite: Suite, file: Path) -> dict[str, Any]:
-    from ..reporting.canvas import save_solutions
+    from ..reporting.side_by_side import save_solutions
 
     rows, entry, panels = worst.sketch[0], replace(worst.entry, source=str(file)), {}
     write_atomically(file, to_csv([rows[0].keys(), *(row.values() for row in rows)]))

@@ -23,7 +23,7 @@ from ..suites.entries import Entry, expand, jobs_for, solver_for
 from ..suites.functions import load, settings_model
 from ..suites.suite import Range, SolverSpec, Suite, SuiteSource, load_suite
 from .options import Data, Jobs, Out, Scheduler, SuiteName
-from .report import Report, announce, publish
+from .report import Report, announce, illustrate, publish
 
 _HELD_OUT_SEEDS = 1_000_000
 _FAILED_ERROR = 1000.0
@@ -94,6 +94,7 @@ def tune(
         )
         test = replace(loaded, first_seed=_HELD_OUT_SEEDS)
         results = conductor.conduct(test, rivals, f"{command} --jobs {jobs}", tuning)
+        results = illustrate(results, rivals, store)
     write_atomically(folder / "settings.toml", suite_block(tuning))
     return Tuned(settings=best, settings_file=folder / "settings.toml", report=publish(results, folder, data))
 

@@ -37,7 +37,7 @@ class Baseline:
 
     def objectives(self, entry: Entry) -> dict[str, dict[int, float]]:
         """The instance's objectives by solver and seed, even if they were found on a machine that rounds otherwise."""
-        found = self._by_name.get(entry.case.fingerprint) or self._by_name.get(entry.former_fingerprint)
+        found = self._by_name.get(entry.case.fingerprint) or self._by_name.get(entry.case.former_fingerprint)
         return found or self._by_name.get(portable_fingerprint(entry.problem.name, entry.instance), {})
 
 

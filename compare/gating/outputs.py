@@ -1,18 +1,20 @@
-"""A verdict for CI systems: JUnit XML, and GitHub's step summary."""
+"""A verdict for CI systems: JUnit XML, and Markdown for a pull request or GitHub's step summary."""
 
 import os
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 from ...models import InputError
-from ..reporting.blocks import Block, Code, Heading, Paragraph
+from ..reporting.blocks import Block, Code, Folded, Heading, Paragraph
 from ..reporting.markdown import to_markdown
 from .verdict import Verdict
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_MOST_FAILURES_SHOWN = 50
+# A comment on GitHub holds 65,536 characters.
+_MOST_FAILURES_SHOWN, _LONGEST_LINE, _LONGEST_TABLE = 10, 1000, 20_000
 
 
 def to_junit(verdict: Verdict) -> str:
@@ -34,16 +36,30 @@ def to_junit(verdict: Verdict) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, "unicode"))
 
 
+def to_summary(verdict: Verdict) -> str:
+    blocks: list[Block] = [Heading(verdict.headline), *map(Paragraph, verdict.remarks)]
+    blocks += [replace(block, level=3) if isinstance(block, Heading) else block for block in verdict.changes]
+    if failures := verdict.failures[:_MOST_FAILURES_SHOWN]:
+        lines = [
+            line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}..."
+            for check in failures
+            for line in str(check).splitlines()
+        ]
+        more = len(verdict.failures) - len(failures)
+        blocks += [Heading("What failed", 3), Code("\n".join(lines))]
+        blocks += [Paragraph(f"And {more:,} more, which the log lists.")] if more else []
+    fits = len(to_markdown([verdict.table])) <= _LONGEST_TABLE
+    blocks.append(Folded("All errors", [verdict.table]) if fits else Paragraph("The log has the table of all errors."))
+    return to_markdown(blocks)
+
+
 def append_step_summary(verdict: Verdict) -> None:
     """Does nothing outside GitHub Actions."""
     file = os.environ.get("GITHUB_STEP_SUMMARY")
     if not file:
         return
-    blocks: list[Block] = [Heading(verdict.headline), *map(Paragraph, verdict.remarks)]
-    if failures := verdict.failures[:_MOST_FAILURES_SHOWN]:
-        blocks += [Paragraph("What failed:"), Code("\n".join(map(str, failures)))]
     try:
         with Path(file).open("a", encoding="utf-8") as summary:
-            summary.write(to_markdown([*blocks, verdict.table]) + "\n")
+            summary.write(to_summary(verdict) + "\n")
     except OSError as error:
         raise InputError(f"{file}: cannot write here ({error.strerror}); correct GITHUB_STEP_SUMMARY") from None

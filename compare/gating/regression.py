@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..results.results import Results, by_case, by_solver, rows_of
-from .baseline import Baseline
-from .losses import (
+from ..reporting.blocks import Block
+from ..reporting.changes import changes_view
+from ..results.changes import Pair, errors_of
+from ..results.losses import (
     DEFAULT_MIN_EFFECT,
     INSTANCE_LEVEL,
     POOLED_LEVEL,
@@ -17,7 +18,24 @@ from .losses import (
     pooled_alarm,
     pooled_p_value,
 )
+from ..results.results import Results, by_case, by_solver, rows_of
+from .baseline import Baseline
 from .verdict import Check, Judged
+
+
+def baseline_view(judged: Judged, baseline: Baseline) -> list[Block]:
+    """Before and after, as `report --against` shows it. Empty if the baseline has none of these runs."""
+    results, pairs = judged.results, []
+    for case, runs in by_case(results.solvable):
+        earlier = baseline.objectives(judged.entries[case])
+        for solver, own in by_solver(runs):
+            if earlier.get(solver):
+                objectives = {results.stored[key].seed: results.stored[key].earned for key in own["key"]}
+                known = [results.references[case].value]
+                (before, now), in_percent = errors_of(results.cases[case], known, earlier[solver], objectives)
+                label = results.full_label(case)
+                pairs.append(Pair(instance=label, solver=solver, before=before, now=now, in_percent=in_percent))
+    return changes_view(pairs, "Against the baseline", []).brief if pairs else []
 
 
 def regression_checks(judged: Judged, baseline: Baseline) -> Iterator[Check]:

@@ -7,9 +7,8 @@ import pandas as pd
 from tabulate import tabulate
 
 from ...models.formats.reading import counted
-from ..reporting.blocks import Table
-from ..reporting.tables import error_cell
-from ..reporting.wording import number, share
+from ..reporting.blocks import Block, Heading, Paragraph, Table
+from ..reporting.tables import error_cell, hit_rate_cell, reference_value
 from ..results.results import Results, rows_of
 from ..suites.datasets import DataFolder
 from ..suites.entries import Entry
@@ -29,8 +28,7 @@ class Judged:
     data: DataFolder
 
     def name(self, case: int) -> str:
-        found = self.results.cases[case]
-        return f"{found.group} {found.label}" if len(self.results.groups) > 1 else found.label
+        return self.results.full_label(case)
 
     def gate(self, case: int, solver: str) -> Gate:
         own = next(spec.gate for spec, _ in self.entries[case].solvers if spec.name == solver)
@@ -44,9 +42,13 @@ class Judged:
 
     def table(self) -> Table:
         rows = [
-            {"Instance": self.name(line["case"]), "Solver": line["solver"], "Reference": number(line["reference"])}
+            {
+                "Instance": self.name(line["case"]),
+                "Solver": line["solver"],
+                "Reference": reference_value(self.results.references[line["case"]]),
+            }
             | {f"{figure.title()} error": error_cell(self.results, line, figure) for figure in ("mean", "worst")}
-            | {"Hit rate": share(line["hit_rate"]), "Failed runs": line["failed"]}
+            | {"Hit rate": hit_rate_cell(line), "Failed runs": line["failed"]}
             for line in rows_of(self.results.summary)
         ]
         return Table.of("gate", rows)
@@ -90,6 +92,8 @@ class Verdict:
     table: Table
     remarks: list[str] = field(default_factory=list)
     """What fails nothing, but should be known."""
+    changes: list[Block] = field(default_factory=list)
+    """If the gate failed and has a baseline, what has changed since."""
 
     @property
     def failures(self) -> list[Check]:
@@ -111,7 +115,7 @@ class Verdict:
         return " ".join(sentences)
 
     def __str__(self) -> str:
-        lines = [tabulate(self.table.rows, self.table.header, disable_numparse=True), "", *self.remarks]
+        lines = [*(f"{_plain(block)}\n" for block in [self.table, *self.changes]), *self.remarks]
         shown = set()
         for check in self.failures:
             lines.append(f"FAILED {check}")
@@ -119,3 +123,10 @@ class Verdict:
                 shown.add(check.solver)
                 lines += [f"    | {line}" for line in check.log.splitlines()[-_LOG_LINES:]]
         return "\n".join([*lines, self.headline])
+
+
+def _plain(block: Block) -> str:
+    if isinstance(block, Table):
+        return tabulate(block.rows, block.header, disable_numparse=True)
+    assert isinstance(block, Heading | Paragraph)
+    return block.text

@@ -1,9 +1,12 @@
 """The parts of a report. All text is plain, and each format escapes it in its own way."""
 
 import base64
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, zip_longest
 from typing import Any
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,8 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    lead: str = ""
+    """Opening words, in bold."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Table:
     name: str
     header: list[str]
     rows: list[list[str]]
+    spans: list[str] = field(default_factory=list)
+    """For each column, the title that stands above its own. Neighbours with the same title share it."""
+    strong: frozenset[tuple[int, int]] = frozenset()
+    """The row and column of each cell in bold."""
+    caption: str = ""
 
     @classmethod
     def of(cls, name: str, rows: list[dict[str, Any]]) -> "Table":
@@ -40,9 +50,32 @@ class Table:
         return cls(name, header, [[str(row[column]) for column in header] for row in rows])
 
     @property
+    def titles(self) -> list[str]:
+        """The header on one line."""
+        return [f"{span}, {own}" if span else own for span, own in zip_longest(self.spans, self.header)]
+
+    @property
+    def shared_spans(self) -> list[tuple[str, int]]:
+        """Each upper title, with the number of its columns."""
+        return [(span, len(list(columns))) for span, columns in groupby(self.spans)]
+
+    @property
     def numeric(self) -> list[bool]:
         """Which columns to align to the right."""
-        return [all(row[column][:1] in "0123456789-+<>" for row in self.rows) for column in range(len(self.header))]
+        return [
+            bool(span) or all(row[column][:1] in "0123456789-+<>" for row in self.rows)
+            for column, (span, _) in enumerate(zip_longest(self.spans, self.header))
+        ]
+
+    def cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+        """The rows in some markup. `bold` has {} for the cell."""
+        return [
+            [
+                bold.format(escape(cell)) if (at, column) in self.strong else escape(cell)
+                for column, cell in enumerate(row)
+            ]
+            for at, row in enumerate(self.rows)
+        ]
 
     @property
     def alignment(self) -> list[str] | None:
@@ -55,15 +88,47 @@ class Picture:
     name: str
     caption: str
     png: bytes
+    svg: bytes = b""
+    pdf: bytes = b""
+
+    @property
+    def files(self) -> dict[str, bytes]:
+        return {kind: getattr(self, kind) for kind in PICTURE_FORMATS if getattr(self, kind)}
+
+    @property
+    def words(self) -> str:
+        """Its name, for those who cannot see it. The caption follows anyway."""
+        return self.name.replace("-", " ")
 
 
-Block = Heading | Paragraph | Bullets | Code | Table | Picture
+@dataclass(frozen=True)
+class Folded:
+    """Detail that shows when it is clicked."""
+
+    title: str
+    blocks: "list[Block]"
+
+
+Block = Heading | Paragraph | Bullets | Code | Table | Picture | Folded
 _KINDS: dict[str, Callable[..., Block]] = {
     kind.__name__: kind for kind in (Heading, Paragraph, Bullets, Code, Table, Picture)
 }
 
 
+def unfolded(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield from unfolded(block.blocks) if isinstance(block, Folded) else [block]
+
+
+def to_json(block: Picture | Paragraph) -> dict[str, Any]:
+    fields = {
+        name: base64.b64encode(one).decode() if isinstance(one, bytes) else one for name, one in vars(block).items()
+    }
+    return {"kind": type(block).__name__} | fields
+
+
 def from_json(content: dict[str, Any]) -> Block:
-    """A block as a store of format 1 holds it."""
+    """A block as a store holds it."""
     fields = {name: value for name, value in content.items() if name != "kind"}
-    return _KINDS[content["kind"]](**fields | ({"png": base64.b64decode(fields["png"])} if "png" in fields else {}))
+    files = {kind: base64.b64decode(fields[kind]) for kind in PICTURE_FORMATS if kind in fields}
+    return _KINDS[content["kind"]](**fields | files)

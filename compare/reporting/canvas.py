@@ -2,17 +2,20 @@
 
 import io
 import warnings
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
+import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from PIL import Image
 
-from ...models import Problem
 from ...models.drawing import PALETTE
-from ..results.files import write_atomically
 from .blocks import Picture
+from .fonts import cover_labels
+
+_MARKERS = "os^DvP*X<"
+_DASHES = ("-", "--", "-.", ":", (0, (7, 1.5, 1, 1.5, 1, 1.5)))
+_NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tuple[Figure, list[Any]]:
@@ -29,54 +32,52 @@ def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tupl
 
 def literal(text: str) -> str:
     """A label that Matplotlib neither reads as mathematics nor, for a leading underscore, leaves out."""
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)  # XML has no control characters.
+    return ("\u200b" if text.startswith("_") else "") + printable.replace("$", r"\$")
 
 
-def colour(index: int) -> str:
-    return PALETTE[index % len(PALETTE)]
-
-
-def error_axis(axes: Any, label: str = "Error") -> None:
-    """Logarithmic, but with a place for 0."""
-    axes.set_yscale("symlog", linthresh=0.01, linscale=0.6)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
-    axes.set_ylabel(label)
-    axes.set_ylim(-0.002, max(0.1, 1.6 * axes.dataLim.y1) if axes.dataLim.y1 > 0 else 0.1)
-
-
-def log_axis(axis: Any) -> None:
-    """Plain numbers instead of powers of ten."""
-    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}"))
+def series_style(index: int) -> dict[str, Any]:
+    """Marker and dashes tell a series in black and white. Markers are hollow, so that equal values all show."""
+    return {
+        "color": PALETTE[index % len(PALETTE)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "markerfacecolor": "none",
+        "markersize": 5.5,
+    }
 
 
 def legend(figure: Figure) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if handles:
-        figure.legend(handles, labels, loc="outside right upper", frameon=False)
+        figure.legend(handles, labels, loc="outside right upper", frameon=False, handlelength=3)
 
 
 def picture(figure: Figure, name: str, caption: str) -> Picture:
-    return Picture(name, caption, _encode(figure, "png"))
+    pixels, svg, pdf = encode(figure, ["rgba", "svg", "pdf"])
+    image, png = Image.frombytes("RGBA", figure.canvas.get_width_height(), pixels).convert("RGB"), io.BytesIO()
+    # A plot has few colours, and with a palette its file is a third of the size.
+    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(png, "png")
+    return Picture(name, caption, png=png.getvalue(), svg=svg, pdf=pdf)
 
 
-def save_solutions(problem: Problem[Any], instance: Any, solutions: Mapping[str, Any], file: Path) -> None:
-    """Side by side, each under its title."""
-    assert problem.plot is not None
-    figure, all_axes = new_figure(len(solutions), width=2.0 + 6.0 * len(solutions), height=7.0)
-    for axes, (title, solution) in zip(all_axes, solutions.items(), strict=True):
-        problem.plot(instance, solution, axes)
-        axes.set_title(literal(title))
-    write_atomically(file, _encode(figure, file.suffix[1:].lower()))
-
-
-def _encode(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    with warnings.catch_warnings():
+def encode(figure: Figure, formats: Sequence[str]) -> list[bytes]:
+    """The figure in each format. The same figure always gives the same bytes."""
+    has_further_fonts, files = cover_labels(figure), []
+    settings: Any = {
+        "savefig.bbox": "standard",
+        "svg.fonttype": "none",
+        "svg.hashsalt": "truegap",
+        # Publishers refuse type 3, but only that can embed every kind of font.
+        "pdf.fonttype": 3 if has_further_fonts else 42,
+    }
+    with warnings.catch_warnings(), matplotlib.rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         # Laid out here, since `savefig` would draw the whole figure once more to do it.
         if layout := figure.get_layout_engine():
             layout.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(buffer, format=kind, dpi="figure")
-    return buffer.getvalue()
+        for kind in formats:
+            files.append(io.BytesIO())
+            figure.savefig(files[-1], format=kind, dpi="figure", metadata=_NO_DATES.get(kind))
+    return [file.getvalue() for file in files]

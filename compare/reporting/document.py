@@ -1,82 +1,37 @@
-"""Put a report together, and write its files."""
+"""A report's files."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from ...models.formats.reading import counted
 from ..results.files import safe_name, write_atomically
-from ..results.records import Tuning
 from ..results.results import Results
-from . import plots, tables
-from .blocks import Block, Bullets, Heading, Paragraph, Picture, Table, from_json
-from .comparison import Comparison
-from .exports import to_csv, to_html, to_latex
-from .fairness import unequal_budgets
-from .finding import finding
+from .blocks import PICTURE_FORMATS, Block, Folded, Picture, Table, unfolded
+from .changes import Changes
+from .html_page import to_html
+from .latex import to_latex, to_latex_document
 from .markdown import FIGURE_FOLDER, to_markdown
-from .method import LOG_FILE, method
-from .tuning import tuning_sections
+from .method import LOG_FILE
+from .outline import compose
+from .spreadsheet import to_csv
 
-_TABLE_FOLDER = "tables"
-
-
-def compose(results: Results, study: Iterable[Block]) -> Iterator[Block]:
-    manifest = results.manifest
-    yield Heading(manifest.title, 1)
-    yield Paragraph(finding(results))
-    if results.contradictions:
-        yield Bullets(results.contradictions)
-    if results.missing:
-        yield Paragraph(f"This report is incomplete: it lacks {counted(results.missing, 'run')}. Run bench again.")
-    if results.runs.empty:
-        return
-    comparisons = [Comparison(results, group) for group in results.runs["group"].unique()]
-    several = len(results.groups) > 1
-    verdicts = [f"{one.group}: {text}" if several else text for one in comparisons if (text := _verdict(results, one))]
-    if not several:
-        yield tables.overview(results)
-    if verdicts:
-        yield Bullets(verdicts) if several else Paragraph(verdicts[0])
-    if manifest.description:
-        yield Paragraph(manifest.description)
-    yield from (*study, *map(from_json, manifest.extras))
-    if manifest.tuning and not results.missing:
-        yield from tuning_sections(results, Tuning(**manifest.tuning))
-    if several:
-        yield from (Heading("Overview"), tables.overview(results))
-    for comparison in comparisons:
-        yield from _group(results, comparison, several)
-    if results.runs["failed"].to_numpy().any():
-        yield from (Heading("Failed runs"), tables.failures(results))
-    yield from method(results)
+CHANGES_FILE, _TABLE_FOLDER = "changes.md", "tables"
+_NOT_ALWAYS_WRITTEN = (
+    *(f"{FIGURE_FOLDER}/*.{kind}" for kind in PICTURE_FORMATS),
+    *(f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex", LOG_FILE, CHANGES_FILE),
+)
 
 
-def _verdict(results: Results, comparison: Comparison) -> str:
-    return " ".join([comparison.verdict(), *unequal_budgets(results, comparison.runs)]) if comparison.rivals else ""
-
-
-def _group(results: Results, comparison: Comparison, titled: bool) -> Iterator[Block]:
-    group, runs = comparison.group, comparison.runs
-    detailed = any(case.details for case in results.cases if case.group == group)
-    yield Heading(group if titled else "Results")
-    for solver in runs["solver"].unique() if detailed else ():
-        yield from (Heading(solver, 3), tables.error_table(results, group, solver))
-    yield from (Heading("Statistics", 3), *comparison.table())
-    if detailed and not plots.measurable(runs).empty:
-        yield from (Heading("Plots", 3), plots.convergence(results, group), plots.errors(results, group))
-        yield from (*comparison.profile(), *comparison.scaling())
-
-
-def write_report(results: Results, folder: Path, study: Iterable[Block]) -> Path:
+def write_report(results: Results, folder: Path, study: Iterable[Block], changes: Changes | None = None) -> Path:
     """`study` is a built-in suite's own part."""
     table = runs_table(results)
     rows = table.astype(object).where(table.notna(), "").itertuples(index=False)
     files = {"runs.csv": to_csv([table.columns, *rows])} | ({LOG_FILE: logs} if (logs := _logs(results)) else {})
-    return write_document(compose(results, study), folder, files)
+    files |= {CHANGES_FILE: to_markdown(changes.brief)} if changes else {}
+    return write_document(compose(results, study, changes.in_full if changes else ()), folder, files)
 
 
 def _logs(results: Results) -> str:
@@ -89,33 +44,40 @@ def _logs(results: Results) -> str:
 
 def write_document(blocks: Iterable[Block], folder: Path, further_files: dict[str, str] | None = None) -> Path:
     """All is drawn before anything is written, and each file is replaced whole, the page last."""
-    document = list(_with_file_names(blocks))
+    document = _tidied(blocks, set(), set())
     files: dict[str, str | bytes] = dict(further_files or {})
-    for block in document:
+    tables = [block for block in unfolded(document) if isinstance(block, Table)]
+    for block in unfolded(document):
         if isinstance(block, Picture):
-            files[f"{FIGURE_FOLDER}/{block.name}.png"] = block.png
-        elif isinstance(block, Table):
-            files[f"{_TABLE_FOLDER}/{block.name}.csv"] = to_csv([block.header, *block.rows])
-            files[f"{_TABLE_FOLDER}/{block.name}.tex"] = to_latex(block)
+            files |= {f"{FIGURE_FOLDER}/{block.name}.{kind}": content for kind, content in block.files.items()}
+    for table in tables:
+        files[f"{_TABLE_FOLDER}/{table.name}.csv"] = to_csv([table.titles, *table.rows])
+        files[f"{_TABLE_FOLDER}/{table.name}.tex"] = to_latex(table)
+    files |= {"tables.tex": to_latex_document(tables)} if tables else {}
     files |= {"report.html": to_html(document), "report.md": to_markdown(document)}
     written = {folder / name for name in files} | {write_atomically(folder / name, files[name]) for name in files}
-    for pattern in (f"{FIGURE_FOLDER}/*.png", f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex", LOG_FILE):
+    for pattern in _NOT_ALWAYS_WRITTEN:
         for stale in set(folder.glob(pattern)) - written:
             with contextlib.suppress(OSError):  # A spreadsheet may hold it open.
                 stale.unlink()
     return folder / "report.md"
 
 
-def _with_file_names(blocks: Iterable[Block]) -> Iterator[Block]:
-    taken: set[tuple[type, str]] = set()
+def _tidied(blocks: Iterable[Block], names: set[tuple[type, str]], captions: set[str]) -> list[Block]:
+    """Each picture and table gets a file name of its own, and no caption is printed twice."""
+    tidied = []
     for block in blocks:
-        if isinstance(block, Picture | Table):
-            name = safe_name(block.name).lower()
-            while (type(block), name) in taken:
+        if isinstance(block, Folded):
+            block = replace(block, blocks=_tidied(block.blocks, names, captions))
+        elif isinstance(block, Picture | Table):
+            name, caption = safe_name(block.name).lower(), "" if block.caption in captions else block.caption
+            while (type(block), name) in names:
                 name += "_"
-            taken.add((type(block), name))
-            block = replace(block, name=name)
-        yield block
+            names.add((type(block), name))
+            captions.add(caption)
+            block = replace(block, name=name, caption=caption)
+        tidied.append(block)
+    return tidied
 
 
 def runs_table(results: Results) -> pd.DataFrame:

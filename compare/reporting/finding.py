@@ -11,7 +11,7 @@ from ..results.results import Results, by_solver, percent_errors
 from .fairness import overruns, unequal_budgets
 from .wording import named, number, percent, seconds, series
 
-_MOST_NAMED = 3
+_MOST_NAMED = 4
 
 
 def finding(results: Results) -> str:
@@ -19,7 +19,22 @@ def finding(results: Results) -> str:
         return "These results contradict an optimum, a bound or a model. Do not use them until that is explained."
     if results.runs.empty:
         return "No run has finished yet."
-    runs = _comparable(results.runs)
+    sentences = _accuracy(results) if len(results.solvable) else []
+    if infeasible := sum(reference.kind == "infeasible" for reference in results.references):
+        has = "has" if infeasible == 1 else "have"
+        sentences.append(
+            f"{counted(infeasible, 'instance')} {has} no solution at all, and no run counts as solving one."
+        )
+    sentences += overruns(results)
+    if len(results.claimed) < len(results.cases):
+        sentences += [_references(results), *_second_proofs(results)]
+    return " ".join([*sentences, *_against_given(results), *_claims(results)])
+
+
+def _accuracy(results: Results) -> list[str]:
+    """Of the heuristics, if there are any: that an exact method is optimal is no news."""
+    heuristic = results.heuristic(results.solvable)
+    runs = _comparable(heuristic if len(heuristic) else results.solvable)
     word = "optimum" if all(results.references[case].optimal for case in runs["case"].unique()) else "reference"
     ranked = sorted(by_solver(runs), key=lambda item: _rank(item[1]))
     (leader, led), others = ranked[0], ranked[1:]
@@ -32,12 +47,9 @@ def finding(results: Results) -> str:
         verbs = ["reached it in", *["in"] * (_MOST_NAMED - 1)]
         clauses = [f"{name} {verb} {_hits(own)}" for (name, own), verb in zip(others, verbs, strict=False)]
         sentences.append(f"On the same instances, {series(clauses)}.")
-        if unequal_budgets(results, runs):
-            sentences.append("Their budgets were unequal.")
-    sentences += overruns(results)
-    if len(results.claimed) < len(results.cases):
-        sentences += [_references(results), *_second_proofs(results)]
-    return " ".join([*sentences, *_against_given(results), *_claims(results)])
+        if unequal := unequal_budgets(results, runs):
+            sentences += unequal if len(results.groups) == 1 else ["Their budgets were unequal."]
+    return sentences
 
 
 def _comparable(runs: pd.DataFrame) -> pd.DataFrame:
@@ -71,9 +83,11 @@ def _hits(runs: pd.DataFrame) -> str:
 def _references(results: Results) -> str:
     kinds = Counter(one.kind + " best" * (one.kind == "given" and one.is_open) for one in results.references)
     if set(kinds) == {"proven"}:
-        total = seconds(sum(reference.proof_seconds or 0 for reference in results.references))
-        subject = "The optimum was" if kinds["proven"] == 1 else f"All {kinds['proven']} optima were"
-        return f"{subject} proven here, in {total}."
+        return (
+            "The optimum was proven here."
+            if kinds["proven"] == 1
+            else f"All {kinds['proven']} optima were proven here."
+        )
     phrases = {
         "proven": "proven here",
         "published": "published as optimal",

@@ -1,11 +1,12 @@
 """A report as Markdown."""
 
+import html
 import re
 from collections.abc import Iterable
 
 from tabulate import tabulate
 
-from .blocks import Block, Bullets, Code, Heading, Paragraph, Picture, Table
+from .blocks import Block, Bullets, Code, Folded, Heading, Paragraph, Picture, Table
 
 FIGURE_FOLDER = "figures"
 
@@ -24,16 +25,21 @@ def _render(block: Block) -> str:
     match block:
         case Heading(text, level):
             return f"{'#' * level} {escape(text)}"
-        case Paragraph(text):
-            return escape(text)
+        case Paragraph(text, lead):
+            return f"**{escape(lead)}** {escape(text)}" if lead else escape(text)
         case Bullets(items):
             return "\n".join(f"- {escape(item)}" for item in items)
         case Code(text):
             return "\n".join(f"    {line}" for line in text.splitlines())
-        case Picture(name, caption, _):
-            return f"![{escape(caption)}]({FIGURE_FOLDER}/{name}.png)\n\n{escape(caption)}"
-        case Table(_, header, rows):
-            cells = [[escape(cell) for cell in row] for row in rows]
-            return tabulate(
-                cells, [escape(cell) for cell in header], "pipe", disable_numparse=True, colalign=block.alignment
-            )
+        case Picture(name, caption):
+            return _captioned(f"![{escape(block.words)}]({FIGURE_FOLDER}/{name}.png)", caption)
+        case Table(caption=caption):
+            cells, header = block.cells(escape, "**{}**"), list(map(escape, block.titles))
+            return _captioned(tabulate(cells, header, "pipe", disable_numparse=True, colalign=block.alignment), caption)
+        case Folded(title, blocks):
+            summary = html.escape(" ".join(title.split()), quote=False)
+            return f"<details><summary>{summary}</summary>\n\n{to_markdown(blocks)}\n</details>"
+
+
+def _captioned(text: str, caption: str) -> str:
+    return f"{text}\n\n{escape(caption)}" if caption else text

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...models import InputError, Problem
 from ..results.files import check_writable, write_atomically
-from .exports import to_csv
+from .spreadsheet import to_csv
 
 
 def check_destination(instance: Any, file: Path, source: Any) -> None:

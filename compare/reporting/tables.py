@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ..results.records import Case
+from ..results.references import Reference
 from ..results.results import Results, percent_errors, rows_of
 from .blocks import Table
 from .wording import number, percent, seconds, share
@@ -12,7 +13,7 @@ from .wording import number, percent, seconds, share
 def overview(results: Results) -> Table:
     """One row for each group of instances and solver."""
     rows = []
-    for _, runs in results.runs.groupby(["group", "solver"], sort=False):
+    for _, runs in results.solvable.groupby(["group", "solver"], sort=False):
         errors = percent_errors(runs)
         row = {"Instances": runs["group"].iloc[0]} if len(results.groups) > 1 else {}
         row |= {
@@ -39,12 +40,20 @@ def identities(cases: list[Case]) -> list[dict[str, str]]:
     ]
 
 
+def reference_heading(references: list[Reference]) -> str:
+    return "Optimal" if all(reference.optimal for reference in references) else "Reference"
+
+
+def reference_value(reference: Reference) -> str:
+    return "infeasible" if reference.kind == "infeasible" else number(reference.value)
+
+
 def error_table(results: Results, group: str, solver: str) -> Table:
     """The routing study's table, extended by the mean error, the hit rate and times."""
     summary = rows_of(results.summary_of(group, solver))
     references = [results.references[line["case"]] for line in summary]
     all_proven = all(reference.kind == "proven" for reference in references)
-    heading = "Optimal" if all(reference.optimal for reference in references) else "Reference"
+    heading = reference_heading(references)
     rows = []
     for line, reference, row in zip(
         summary, references, identities([results.cases[line["case"]] for line in summary]), strict=True
@@ -53,7 +62,7 @@ def error_table(results: Results, group: str, solver: str) -> Table:
         row |= {} if all_proven else {"Basis": reference.kind}
         row |= {"Best": number(line["best"]), "Worst": number(line["worst"])}
         row |= {f"{figure.title()} error": error_cell(results, line, figure) for figure in ("best", "worst", "mean")}
-        row |= {"Hit rate": share(line["hit_rate"]), "Time": seconds(line["seconds"])}
+        row |= {"Hit rate": hit_rate_cell(line), "Time": seconds(line["seconds"])}
         if any(other.proof_seconds is not None for other in references):
             row["Exact time"] = seconds(reference.proof_seconds)
         if any(other["failed"] for other in summary):
@@ -72,6 +81,10 @@ def error_cell(results: Results, line: dict[str, Any], figure: str) -> str:
     if not results.references[line["case"]].is_open:
         return percent(error)
     return f"{percent(error)} or more" if math.isnan(to_bound) else f"{percent(error)} to {percent(to_bound)}"
+
+
+def hit_rate_cell(line: dict[str, Any]) -> str:
+    return "-" if line["reference_kind"] == "infeasible" else share(line["hit_rate"])
 
 
 def failures(results: Results) -> Table:

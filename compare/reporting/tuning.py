@@ -42,7 +42,7 @@ def tuning_sections(results: Results, tuning: Tuning) -> list[Block]:
         for name, values in tuning.space.items()
     ]
     figure, (axes,) = new_figure()
-    axes.plot(errors, "o", markersize=4, label="Trial")
+    axes.plot(errors, "o", markersize=4, markerfacecolor="none", label="Trial")
     axes.step(range(len(errors)), np.minimum.accumulate(errors), where="post", label="Best so far")
     axes.set(xlabel="Trial (0 is the solver as it stood)", ylabel="Mean error in percent", ylim=(0, None))
     legend(figure)

@@ -67,6 +67,8 @@ class Case:
     problem: str
     sense: Sense
     fingerprint: str
+    former_fingerprint: str | None = None
+    """What stores and baselines of format 1 call the instance, if that differs and tells it from the others."""
     facts: dict[str, Any]
     read_as: str = ""
     """How the input was read."""
@@ -104,6 +106,10 @@ class Manifest:
     """The built-in suite, which may have its own part of the report."""
     tuning: dict[str, Any] | None = None
     """The search that led to these runs: the fields of a `Tuning`."""
+    columns: list[str] = field(default_factory=list)
+    """Each solver's figures in the main table, if the suite chose them."""
+    drawings: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """For each group, its worst runs as pictures. They cannot be made later, since a store holds no instance."""
     extras: list[dict[str, Any]] = field(default_factory=list)
     """Finished report blocks, which only format 1 wrote."""
 

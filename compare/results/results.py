@@ -44,7 +44,7 @@ class Results:
     def cases(self) -> list[Case]:
         return self.manifest.cases
 
-    @property
+    @cached_property
     def groups(self) -> list[str]:
         return list(dict.fromkeys(case.group for case in self.cases))
 
@@ -54,11 +54,19 @@ class Results:
         keys = [key for *_, key in self.manifest.planned] + [case.proof_key for case in self.cases if case.proof_key]
         return sum(key not in self.stored for key in keys)
 
+    def full_label(self, index: int) -> str:
+        """With its group, if there are several."""
+        case = self.cases[index]
+        return f"{case.group} {case.label}" if len(self.groups) > 1 else case.label
+
+    def is_detailed(self, group: str) -> bool:
+        return any(case.details for case in self.cases if case.group == group)
+
     def proof(self, case: Case) -> Run | None:
         return self.stored.get(case.proof_key or "")
 
     @cached_property
-    def _by_case(self) -> dict[int, list[tuple[str, Run]]]:
+    def runs_by_case(self) -> dict[int, list[tuple[str, Run]]]:
         runs = defaultdict(list)
         for case, solver, _, key in self.manifest.planned:
             if key in self.stored:
@@ -68,7 +76,7 @@ class Results:
     @cached_property
     def references(self) -> list[Reference]:
         return [
-            resolve(case, self.proof(case), [run for _, run in self._by_case[index]])
+            resolve(case, self.proof(case), [run for _, run in self.runs_by_case[index]])
             for index, case in enumerate(self.cases)
         ]
 
@@ -83,7 +91,7 @@ class Results:
         return [
             found
             for index, case in enumerate(self.cases)
-            for found in contradictions(case, self.proof(case), self._by_case[index])
+            for found in contradictions(case, self.proof(case), self.runs_by_case[index])
         ]
 
     @cached_property
@@ -98,6 +106,22 @@ class Results:
         return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(
             numbers | {"hit": bool, "failed": bool, "overran": bool}
         )
+
+    @cached_property
+    def solvable(self) -> pd.DataFrame:
+        """The runs that say something of accuracy: those on an infeasible instance have solved nothing."""
+        return self.runs[self.runs["reference_kind"] != "infeasible"]
+
+    @cached_property
+    def exact_methods(self) -> list[str]:
+        """The solvers whose question is how soon they prove: our own two, and any that mostly ends with a proof."""
+        ours = {"exact", "milp"} - {name for case in self.cases for name in case.users_solvers}
+        proves = (self.solvable["status"] == "optimal").groupby(self.solvable["solver"]).mean()
+        return [name for name in self.runs["solver"].unique() if name in ours or proves.get(name, 0) >= 0.5]
+
+    def heuristic(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """Those of the runs that are not an exact method's."""
+        return runs[~runs["solver"].isin(self.exact_methods)]
 
     def _row(self, index: int, solver: str, seed: int, key: str) -> tuple[Any, ...]:
         case, reference, run = self.cases[index], self.references[index], self.stored[key]

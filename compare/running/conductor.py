@@ -90,6 +90,7 @@ class Conductor:
             planned=planned,
             study=suite.name if suite.built_in and not tuning else None,
             tuning=tuning and vars(tuning),
+            columns=list(dict.fromkeys(suite.spec.columns or ())),
         )
         self.store.set_manifest(manifest)
         self.complete(all_jobs, f"{suite.name}: running solvers")

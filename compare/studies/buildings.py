@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...models.buildings import present
 from ..reporting.blocks import Block, Heading, Paragraph, Table
-from ..reporting.canvas import error_axis, legend, log_axis, new_figure, picture
-from ..reporting.plots import error_curves
+from ..reporting.canvas import legend, new_figure, picture
+from ..reporting.plots import error_curves, style_of
+from ..reporting.scales import error_axis, log_axis
 from ..reporting.wording import percent, share
 from ..results.results import by_solver
 from .study import Study
@@ -51,7 +52,7 @@ def _by_size(study: Study) -> list[Block]:
     runs = runs.assign(sites=[results.cases[case].facts["n"] for case in runs["case"]])
     figure, (axes,) = new_figure()
     for solver, own in by_solver(runs):
-        axes.plot(own.groupby("sites")["error"].mean(), "o-", label=solver)
+        axes.plot(own.groupby("sites")["error"].mean(), **style_of(results, solver))
     log_axis(axes.xaxis)
     axes.set_xlabel("Sites")
     error_axis(axes, "Mean error")

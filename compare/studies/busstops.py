@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from ...models.arrays import Floats
-from ...models.busstops import Town, measure, present
+from ...models.busstops import Town, measure
 from ...models.busstops.instance import leg_lengths, served_points
 from ...models.drawing import BLUE, ORANGE
+from ..catalogue import built_in_problem
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
+from ..reporting.side_by_side import draw_solutions
 from ..reporting.wording import share
 from ..results.records import Run
 from .study import Study
@@ -84,11 +86,11 @@ def _maps(study: Study) -> list[Block]:
     blocks: list[Block] = [Heading("Maps")]
     for name, group, solvers in (("small-town", _SMALL, ("ga", "exact")), ("full-size", _FULL, ("ga", "memetic"))):
         case = study.case(group, _TOWNS[group])
-        figure, panels = new_figure(2, width=11, height=6)
-        for axes, solver in zip(panels, solvers, strict=True):
+        layouts = {}
+        for solver in solvers:
             run = study.runs(case, solver)[0]
-            present.plot(study.instance(case), run.solution, axes)
-            axes.set_title(f"{solver}: fitness {run.objective:.3f}, {len(run.solution)} stops chosen", fontsize=10)
+            layouts[f"{solver}: fitness {run.objective:.3f}, {len(run.solution)} stops chosen"] = run.solution
+        figure = draw_solutions(built_in_problem("busstops"), study.instance(case), layouts)
         blocks.append(picture(figure, name, f"{group}: the layouts of seed 0. Faint dots are unused candidates."))
     return blocks
 

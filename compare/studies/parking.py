@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...models.drawing import BLUE, GREEN, GREY, ORANGE
-from ...models.parking import present
 from ...models.parking.instance import driving_and_walking
+from ..catalogue import built_in_problem
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
+from ..reporting.side_by_side import draw_solutions
 from ..reporting.wording import percent, seconds, share
 from ..results.results import error_of
 from .study import Study
@@ -19,12 +20,12 @@ def _side_by_side(study: Study) -> list[Block]:
     losing = two_stage[two_stage["error"] > 0].sort_values(["error", "instance"])
     run = losing.iloc[len(losing) // 2]
     instance = study.instance(run["case"])
-    routes = {"Combined": study.optimal_solution(run["case"]), "Two-stage": results.stored[run["key"]].solution}
-    figure, panels = new_figure(2, width=10, height=5.2)
-    for axes, (name, route) in zip(panels, routes.items(), strict=True):
-        present.plot(instance, route, axes)
+    found = {"Combined": study.optimal_solution(run["case"]), "Two-stage": results.stored[run["key"]].solution}
+    routes = {}
+    for name, route in found.items():
         driving, walking = driving_and_walking(instance, route)
-        axes.set_title(f"{name}: {driving + walking:.1f} = {driving:.1f} driving + {walking:.1f} walking", fontsize=10)
+        routes[f"{name}: {driving + walking:.1f} = {driving:.1f} driving + {walking:.1f} walking"] = route
+    figure = draw_solutions(built_in_problem("parking"), instance, routes)
     text = (
         f"With 15 lots, 20 customers and p = 10, the study found 479 by the combined model and 491 in two stages, "
         f"{percent(100 * (491 - 479) / 479)} more. Of our cases in which two-stage loses, the middle one is "
@@ -76,8 +77,8 @@ def _against_p(study: Study) -> list[Block]:
     p = [row["p"] for row in rows]
     axes.plot(p, [first[case, "two-stage"]["objective"] for case in cases], "x", color=GREEN, label="Two-stage")
     axes.plot(p, parts.sum(axis=1), color="black", label="Optimal total")
-    axes.plot(p, parts[:, 1], color=BLUE, label="its walking")
-    axes.plot(p, parts[:, 0], color=ORANGE, label="its driving")
+    axes.plot(p, parts[:, 1], "--", color=BLUE, label="its walking")
+    axes.plot(p, parts[:, 0], ":", color=ORANGE, label="its driving")
     axes.set(xlabel="p", ylabel="Cost", xticks=p, ylim=(0, None))
     legend(figure)
     text = (

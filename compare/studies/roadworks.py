@@ -102,7 +102,7 @@ def _against_random_orders(study: Study) -> list[Block]:
     for axes, size in zip(panels, _SAMPLE_SIZES, strict=True):
         axes.hist(ratios[:size], bins=np.linspace(ratios.min(), ratios.max(), 40), color=BLUE)
         axes.axvline(ga["objective"].mean(), color=ORANGE, label="Mean of ga")
-        axes.axvline(memetic, color=GREEN, label="Mean of memetic")
+        axes.axvline(memetic, color=GREEN, linestyle="--", label="Mean of memetic")
         axes.set(title=f"{size:,} random orders", xlabel="Ratio", ylabel="Orders")
     legend(figure)
     found = {f"Best of {size:,} random orders": np.array([ratios[:size].max()]) for size in _SAMPLE_SIZES}

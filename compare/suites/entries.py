@@ -40,8 +40,6 @@ class Entry:
     spec: InstancesSpec
     solvers: list[tuple[SolverSpec, Solver]]
     proof: Job | None = None
-    former_fingerprint: str | None = None
-    """What stores and baselines of format 1 call the instance, if that differs and tells it from the others."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -69,8 +67,13 @@ def expand(suite: Suite, data: DataFolder) -> list[Entry]:
         if id(spec) not in used:
             raise InputError(f"{suite.where}: the solver '{spec.name}' runs on no instance; check its problems")
     _check_results(entries)
-    former = Counter(name for name, _ in {(entry.former_fingerprint, entry.case.fingerprint) for entry in entries})
-    entries = [replace(one, former_fingerprint=None) if former[one.former_fingerprint] > 1 else one for one in entries]
+    former = Counter(name for name, _ in {(one.case.former_fingerprint, one.case.fingerprint) for one in entries})
+    entries = [
+        replace(one, case=replace(one.case, former_fingerprint=None))
+        if former[one.case.former_fingerprint] > 1
+        else one
+        for one in entries
+    ]
     seen: Counter[tuple[str, str]] = Counter()
     for index, entry in enumerate(entries):
         seen[entry.case.group, entry.case.label] += 1
@@ -144,6 +147,7 @@ def make_entry(
         problem=problem.name,
         sense=problem.sense,
         fingerprint=digest,
+        former_fingerprint=None if former == digest else former,
         facts={option: options[option] for option in varied} | problem.facts(instance),
         read_as=read_as,
         details=spec.details,
@@ -160,7 +164,6 @@ def make_entry(
         options=options,
         spec=spec,
         solvers=solvers,
-        former_fingerprint=None if former == digest else former,
     )
 
 
@@ -264,7 +267,7 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
     for seed in range(suite.first_seed, suite.first_seed + (effort.seeds or _DEFAULT_SEEDS)):
         task = Task(solver=solver, seed=seed, limits=limits, sense=problem.sense, deadline=deadline)
         key = run_key(problem, entry.case.fingerprint, task) if suite.is_stored else f"{spec.name}, seed {seed}"
-        former_key = entry.former_fingerprint and run_key(problem, entry.former_fingerprint, task)
+        former_key = entry.case.former_fingerprint and run_key(problem, entry.case.former_fingerprint, task)
         jobs.append(Job(key=key, problem=problem, instance=entry.instance, task=task, former_key=former_key))
     return jobs
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -15,6 +15,7 @@ from ..catalogue import built_in_suites
 from ..results.files import safe_name
 
 SuiteSource = str | PathLike[str] | Mapping[str, Any]
+Column = Literal["best", "worst", "best_error", "mean_error", "worst_error", "hit_rate", "time"]
 
 
 class Gate(Settings):
@@ -112,6 +113,7 @@ class TuneSpec(Settings):
 class SuiteSpec(Effort):
     title: str = ""
     description: str = ""
+    columns: list[Column] | None = Field(default=None, min_length=1)
     instances: list[InstancesSpec] = Field(min_length=1)
     solvers: list[SolverSpec] = Field(min_length=1)
     reference: ReferenceSpec = ReferenceSpec()

@@ -13,6 +13,8 @@ from .instance import Buildings, score, total_area
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_BARS = 120
+
 
 def describe(instance: Buildings, solution: Any) -> dict[str, Any]:
     return {"floors": {site: instance.floors[column] for site, column in zip(instance.site_ids, solution, strict=True)}}
@@ -48,12 +50,20 @@ def recognise(instance: Buildings, written: Written) -> list[int]:
 
 
 def plot(instance: Buildings, solution: Any, axes: "Axes") -> None:
+    """The skyline or, where the sites are too many to see, how far they are from their likeliest heights."""
     floors, sites = np.array(instance.floors), np.arange(instance.sites)
-    axes.bar(sites, floors[solution], color=drawing.BLUE, label="Chosen")
     likeliest = floors[instance.log_probabilities.argmax(axis=1)]
-    axes.scatter(sites, likeliest, marker="_", s=120, color=drawing.ORANGE, label="Likeliest without bounds", zorder=3)
-    stride = 1 + instance.sites // 40
+    if instance.sites > _MOST_BARS:
+        axes.bar(*np.unique(floors[solution] - likeliest, return_counts=True), color=drawing.SKY, gid=drawing.CHOICE)
+        axes.set(xlabel="Floors chosen, less the likeliest without bounds", ylabel="Sites")
+        axes.locator_params(integer=True)
+        return
+    axes.bar(sites, floors[solution], color=drawing.SKY, label="Chosen", gid=drawing.CHOICE)
+    size = min(20, 1000 / instance.sites)
+    axes.scatter(sites, likeliest, marker="D", s=size, color=drawing.ORANGE, label="Likeliest without bounds", zorder=3)
+    stride = 1 + instance.sites // 25
     axes.set_xticks(sites[::stride], instance.site_ids[::stride], rotation=90, parse_math=False)
     axes.set(xlabel="Site", ylabel="Floors")
     axes.grid(False, axis="x")
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, frameon=False)
+    axes.locator_params(axis="y", integer=True)
+    drawing.legend_below(axes, lines=3 + 0.6 * max(map(len, instance.site_ids)))

@@ -53,17 +53,26 @@ def plot(town: Town, solution: Any, axes: "Axes") -> None:
     """The lines over the homes, whose areas show their people."""
     riders = bus_times(town, solution) <= TIE * town.without_bus
     areas = min(300, 8000 / len(town.homes)) * town.people / town.people.max()
-    for homes, colour, label in ((riders, drawing.GREEN, "Homes, by bus"), (~riders, drawing.GREY, "Other homes")):
+    by_bus: dict[str, Any] = {"color": drawing.GREEN, "alpha": 0.3, "linewidths": 0, "label": "Homes, by bus"}
+    others: dict[str, Any] = {
+        "facecolors": "none",
+        "edgecolors": drawing.GREY,
+        "linewidths": 0.7,
+        "label": "Other homes",
+    }
+    for homes, style in ((riders, by_bus), (~riders, others)):
         if homes.any():
-            axes.scatter(*town.homes[homes].T, s=areas[homes], color=colour, alpha=0.3, linewidths=0, label=label)
+            axes.scatter(*town.homes[homes].T, s=areas[homes], **style)
     if town.railway is not None:
         axes.plot(*town.railway.points.T, "s--", color="black", linewidth=1, markersize=5, label="Railway")
-    for route, flags, colour in zip(town.routes, served(town, solution), cycle(_ROUTE_COLOURS)):
+    for route, flags, colour, marker in zip(town.routes, served(town, solution), cycle(_ROUTE_COLOURS), cycle("o^Dv")):
         # Matplotlib would read dollars as mathematics, and leave out a label that begins with an underscore.
         label = "Route " + route.name.replace("$", r"\$")
-        axes.plot(*route.points[flags].T, "o-", color=colour, markersize=6, label=label)
+        size = 6 if flags.sum() < 30 else 2.5
+        axes.plot(*route.points[flags].T, color=colour, marker=marker, markersize=size, lw=size / 4, label=label)
+        axes.scatter(*route.points[flags].T, s=1, color=colour, gid=drawing.CHOICE)  # Stops are chosen, legs follow.
         axes.scatter(*route.points[~flags].T, s=14 if town.candidates < 100 else 3, color=colour, alpha=0.45)
         inner = np.flatnonzero(flags)[1:-1]
         drawing.name_points(axes, route.points[inner], [route.stop_ids[stop] for stop in inner])
     axes.plot(*town.terminus[:, None], "*", color="black", markersize=14, label="Terminus")
-    drawing.finish_map(axes)
+    drawing.finish_map(axes, "metres")

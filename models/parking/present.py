@@ -61,25 +61,23 @@ def parts(instance: Parking, solution: Any) -> list[str]:
 
 
 def plot(instance: Parking, solution: Any, axes: "Axes") -> None:
-    """With no coordinates, the stops stand on a circle in the order of the route."""
-    route, stops = np.array(solution), instance.stop_positions
-    if stops is None:
-        stops = np.full((instance.lots + 1, 2), np.nan)
-        stops[route] = drawing.circle(len(route))
-        axes.set_axis_off()
+    route = np.array(solution)
+    stops, units = drawing.placed(instance.stop_positions, instance.drive, instance.geographic)
     loop, unused = stops[np.append(route, DEPOT)], np.delete(stops, route, axis=0)
-    axes.plot(*loop.T, color=drawing.ORANGE, linewidth=1.8, label="Route", zorder=2)
+    gid = drawing.CHOICE if np.array_equal(instance.drive, instance.drive.T) else drawing.ONE_WAY
+    size = min(40, 3000 / len(stops))
+    axes.plot(*loop.T, color=drawing.ORANGE, linewidth=1.8, label="Route", zorder=2, gid=gid)
     axes.annotate("", loop[:2].mean(axis=0), loop[0], arrowprops={"arrowstyle": "-|>", "color": drawing.ORANGE})
     axes.scatter(*stops[DEPOT], s=190, marker="*", color="black", label="Depot", zorder=5)
-    axes.scatter(*stops[route[1:]].T, s=40, marker="s", color=drawing.ORANGE, label="Lot used", zorder=4)
-    if instance.customer_positions is not None:
+    axes.scatter(*stops[route[1:]].T, s=size, marker="s", color=drawing.ORANGE, label="Lot used", zorder=4, gid=gid)
+    axes.scatter(*unused.T, s=size, marker="s", facecolors="none", edgecolors=drawing.GREY, label="Lot unused")
+    if instance.customer_positions is not None and instance.stop_positions is not None:
         customers = instance.customer_positions
-        axes.scatter(*unused.T, s=40, marker="s", facecolors="none", edgecolors=drawing.GREY, label="Lot unused")
-        axes.scatter(*customers.T, s=12, color=drawing.BLUE, label="Customer", zorder=3)
+        axes.scatter(*customers.T, s=min(12, 1500 / len(customers)), color=drawing.BLUE, label="Customer", zorder=3)
         walks = customers, stops[_serving(instance, route)]
         drawing.segments(axes, *walks, color=drawing.BLUE, linewidth=0.7, linestyle="--", label="Walk")
     drawing.name_points(axes, stops[route[1:]], [instance.stop_ids[stop] for stop in route[1:]])
-    drawing.finish_map(axes)
+    drawing.finish_map(axes, units)
 
 
 def _serving(instance: Parking, route: Any) -> Ints:

@@ -50,21 +50,28 @@ def recognise(instance: PMedian, written: Written) -> list[int]:
 
 
 def plot(instance: PMedian, solution: Any, axes: "Axes") -> None:
-    """A map of who is served from where or, with no coordinates, the weight that each site serves."""
+    """A map of who is served from where or, if the sites are not the clients, the weight that each site serves."""
     sites = np.sort(solution)
-    serving = _serving(instance, sites)
-    if instance.positions is None:
+    serving, names = _serving(instance, sites), [instance.site_ids[site] for site in sites]
+    if instance.positions is None and not _clients_are_sites(instance):
         served = np.bincount(serving, instance.weights, instance.sites)[sites]
-        axes.barh(range(len(sites)), served, color=drawing.BLUE)
-        axes.set_yticks(range(len(sites)), [instance.site_ids[site] for site in sites], parse_math=False)
+        for bar, site in zip(axes.barh(range(len(sites)), served, color=drawing.SKY), sites, strict=True):
+            bar.set_gid(f"{drawing.CHOICE} {site}")
+        stride = 1 + len(sites) // 30
+        axes.set_yticks(range(0, len(sites), stride), names[::stride], parse_math=False)
         axes.set(xlabel="Weight served", ylabel="Site")
         return
-    points = instance.positions
+    points, units = drawing.placed(instance.positions, instance.costs, instance.geographic)
     drawing.segments(axes, points, points[serving], color=drawing.GREY, linewidth=0.6)
-    axes.scatter(*points.T, s=10, color=drawing.BLUE, label="Client", zorder=2)
-    axes.scatter(*points[sites].T, s=55, marker="s", color=drawing.ORANGE, label="Open site", zorder=3)
-    drawing.name_points(axes, points[sites], [instance.site_ids[site] for site in sites])
-    drawing.finish_map(axes)
+    axes.scatter(*points.T, s=min(10, 3000 / len(points)), color=drawing.BLUE, linewidths=0, label="Client", zorder=2)
+    style: dict[str, Any] = {"s": min(45, 1500 / len(sites)), "marker": "s", "color": drawing.ORANGE, "zorder": 3}
+    axes.scatter(*points[sites].T, label="Open site", gid=drawing.CHOICE, **style)
+    drawing.name_points(axes, points[sites], names)
+    drawing.finish_map(axes, units)
+
+
+def _clients_are_sites(instance: PMedian) -> bool:
+    return instance.client_ids == instance.site_ids and not instance.costs.diagonal().any()
 
 
 def _serving(instance: PMedian, sites: Ints) -> Ints:

@@ -63,11 +63,12 @@ def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
         spent = 0.0
         for work in sorted(year.works):
             cost = instance.base_costs[work] + number * instance.cost_slopes[work]
-            axes.bar(number, cost, bottom=spent, color=drawing.SKY, alpha=0.6, edgecolor="white", linewidth=1.5)
+            gid = f"{drawing.CHOICE} {work} {number}"
+            axes.bar(number, cost, bottom=spent, color=drawing.SKY, alpha=0.6, edgecolor="white", lw=1.5, gid=gid)
             if instance.works <= _MOST_NAMES:
                 name, middle = instance.work_ids[work], spent + cost / 2
-                turn = 90 if len(name) * len(years) > 60 else 0
-                axes.text(number, middle, name, ha="center", va="center", rotation=turn, fontsize=9, parse_math=False)
+                turn, size = 90 if len(name) * len(years) > 36 else 0, min(9, 250 / len(years))
+                axes.text(number, middle, name, ha="center", va="center", rotation=turn, size=size, parse_math=False)
             spent += cost
     axes.axhline(instance.budget, color=drawing.GREY, linestyle="--")
     axes.set(xlabel="Year", ylabel="Cost of works (bars) and budget (dashed)", ylim=(0, 1.08 * instance.budget))
@@ -75,7 +76,7 @@ def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
     axes.grid(False)
     gains = axes.twinx()
     gains.plot(range(1, len(years) + 1), [year.gain for year in years], ".-", color=drawing.ORANGE)
-    gains.set_ylabel("Gain in the year", color=drawing.ORANGE)
+    gains.set_ylabel("Gain in the year (line)", color=drawing.ORANGE)
     gains.spines["top"].set_visible(False)
     axes.set_zorder(gains.get_zorder() + 1)  # Keeps the names above the line.
     axes.patch.set_visible(False)

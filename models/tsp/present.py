@@ -39,22 +39,17 @@ def legs(loop: Any, ids: tuple[str, ...], *, both_ways: bool) -> list[str]:
 
 
 def plot(instance: TSP, solution: Any, axes: "Axes") -> None:
-    """A map of the tour or, with no coordinates, the cost of each leg."""
     tour = _from_first_city(solution)
-    following = np.roll(tour, -1)
-    if instance.positions is None:
-        axes.bar(range(1, len(tour) + 1), instance.costs[tour, following], color=drawing.BLUE)
-        axes.set(xlabel="Leg of the tour", ylabel="Cost")
-        return
-    points = instance.positions
-    drawing.segments(axes, points[tour], points[following], color=drawing.BLUE, linewidth=1, label="Tour")
+    following, gid = np.roll(tour, -1), drawing.CHOICE if instance.symmetric else drawing.ONE_WAY
+    points, units = drawing.placed(instance.positions, instance.matrix, instance.metric in ("geo", "great-circle"))
+    drawing.segments(axes, points[tour], points[following], color=drawing.BLUE, linewidth=1, label="Tour", gid=gid)
     axes.scatter(*points.T, s=min(14, 2000 / len(tour)), color="black", linewidths=0, label="City", zorder=2)
     axes.scatter(*points[0], s=55, marker="s", color=drawing.ORANGE, label="Start", zorder=3)
     if not instance.symmetric:
         arrow = {"arrowstyle": "-|>", "color": drawing.ORANGE}
         axes.annotate("", tuple(points[following[0]]), tuple(points[0]), arrowprops=arrow)
     drawing.name_points(axes, points, instance.ids)
-    drawing.finish_map(axes)
+    drawing.finish_map(axes, units)
 
 
 def _from_first_city(solution: Any) -> Ints:

@@ -32,9 +32,16 @@ def plot(instance: Zones, solution: Any, axes: "Axes") -> None:
     image = axes.imshow(demand, cmap="Blues", vmin=0)
     flat = demand.shape[1] > 3 * demand.shape[0]
     axes.figure.colorbar(image, ax=axes, label="Cars a day", shrink=0.7, location="bottom" if flat else "right")
+    outline: dict[str, Any] = {"fill": False, "edgecolor": drawing.ORANGE, "linewidth": min(2, 50 / max(demand.shape))}
+    axes.add_artist(Rectangle((0, 0), 0, 0, label="Chosen zone", **outline))
     for row, column in zip(*np.divmod(solution, demand.shape[1]), strict=True):
-        axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, edgecolor=drawing.ORANGE, linewidth=2))
+        axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, gid=drawing.CHOICE, **outline))
     for zone, ((row, column), cars) in enumerate(np.ndenumerate(demand) if max(demand.shape) <= 20 else (), 1):
         ink = "white" if cars > 0.6 * demand.max() else "black"
         axes.text(column, row, str(zone), ha="center", va="center", fontsize=8, color=ink)
-    axes.set_axis_off()
+    for axis, count in ((axes.xaxis, demand.shape[1]), (axes.yaxis, demand.shape[0])):
+        ticks = range(0, count, 1 + count // 13)
+        axis.set_ticks(ticks, [str(tick + 1) for tick in ticks])
+    axes.set(xlabel="Column", ylabel="Row")
+    axes.grid(False)
+    drawing.legend_below(axes)

@@ -9,8 +9,8 @@ import pytest
 
 from truegap import compare
 from truegap.compare.catalogue import built_in_suites
-from truegap.compare.gating.losses import Errors, has_regressed
-from truegap.compare.gating.outputs import to_junit
+from truegap.compare.gating.outputs import to_junit, to_summary
+from truegap.compare.results.losses import Errors, has_regressed
 from truegap.compare.running.command_lines import split_command
 from truegap.compare.suites.inputs import find_problem
 from truegap.models import Outcome
@@ -101,6 +101,21 @@ def test_regression_against_a_baseline(project):
     assert "this pair is new" in project(20)[1]
     baseline.write_text(before[:40])
     assert project(20)[0] == 2
+
+
+def test_a_failed_gate_shows_before_and_after_briefly(project):
+    project(20, "--update-baseline")
+    assert "Against the baseline" not in project(20)[1]
+    out = project(1, "--summary", "comment.md", gate="[gate]\nmax_mean_error = 5")[1]
+    (series,) = json.loads(Path("my project/suite.baseline.json").read_text())["runs"]
+    before = np.mean(list(series["objectives"].values())) - 100
+    now = float(re.search(r"mean error is ([\d.]+)%", out)[1])
+    assert f"{before:.2f}% {now:.2f}% worse (p < 0.001)" in " ".join(out.split())
+    assert f"| {before:.2f}% | {now:.2f}% | worse (p < 0.001) |" in " ".join(Path("comment.md").read_text().split())
+
+    verdict = compare.check("my project/suite.toml")
+    table = dataclasses.replace(verdict.table, rows=verdict.table.rows * 1000)
+    assert len(to_summary(dataclasses.replace(verdict, checks=verdict.checks * 1000, table=table)).splitlines()) < 50
 
 
 def test_false_alarms_are_rare_and_a_real_loss_is_caught():

@@ -1,14 +1,17 @@
 """Users' text stays text in every format."""
 
 import csv
+import shutil
+import subprocess
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from truegap import compare
 from truegap.compare.reporting.blocks import Table
-from truegap.compare.reporting.exports import to_latex
+from truegap.compare.reporting.latex import to_latex, to_latex_document
 from truegap.compare.reporting.markdown import escape
 from truegap.compare.results.files import write_atomically
 from truegap.models import InputError
@@ -41,6 +44,11 @@ def test_awkward_names_survive_every_output(tmp_path):
     assert len(links) == 4
     assert all(link.startswith("data:image/png") for link in links)
 
+    for picture in report.path.parent.glob("figures/*.png"):
+        assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        drawn = {text.lstrip("\u200b") for text in ElementTree.parse(picture.with_suffix(".svg")).getroot().itertext()}
+        assert set(NAMES) <= drawn
+
     for file in report.path.parent.rglob("*.csv"):
         assert not any(cell.startswith("=") for row in csv.reader(file.read_text().splitlines()) for cell in row)
     assert "\n# \\<script>x\\</script>\n" in "\n" + report.path.read_text()
@@ -61,6 +69,20 @@ def test_markdown_and_latex_escapes():
     assert "{[}1{]} {*}" in to_latex(Table("t", ["a"], [["[1]\n*"]]))
     assert r"\textbackslash{}x\{\&\}\#\$ & 5\% \\" in latex
     assert latex.startswith(r"\begin{tabular}{lr}")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with booktabs")
+def test_latex_compiles_with_booktabs_alone_and_as_a_document(tmp_path):
+    texts = [*NAMES, "[1]", "*", "東京 Łódź ąþ «é» Ω ≤ 😀 \x01", 'a--b "c" !`', "word " * 40]
+    rows = [[text, "1%", "<0.0001%"] for text in texts]
+    table = Table("a_b", ["名前", "a", "b"], rows, spans=["", "x&y", "x&y"], strong=frozenset({(0, 1)}))
+    (tmp_path / "table.tex").write_text(to_latex(table), "utf-8")
+    paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}\input{table}\end{document}"
+    (tmp_path / "paper.tex").write_text(paper)
+    (tmp_path / "all.tex").write_text(to_latex_document([table, Table("long", ["n"], [["1"]] * 100)]), "utf-8")
+    for name in ("paper", "all"):
+        done = subprocess.run(["pdflatex", "-interaction=nonstopmode", name], cwd=tmp_path, capture_output=True)
+        assert done.returncode == 0, done.stdout.decode(errors="replace")
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

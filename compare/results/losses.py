@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Floats
-from ..results.statistics import rank_sum_test, signed_rank_test
+from .statistics import rank_sum_test, signed_rank_test
 
 POOLED_LEVEL, INSTANCE_LEVEL = 0.005, 0.004
 """The chance of a false alarm from each test. Together they leave a little of 1% to the rule for collapses."""

@@ -1,0 +1,120 @@
+"""Match the runs of two stores: instances by their content, and solvers by their names."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...models import InputError
+from ..results.changes import Pair, errors_of
+from ..results.records import Run
+from ..results.references import Contradiction, contradictions
+from ..results.results import Results
+from .changes import Changes, changes_view
+from .wording import named
+
+
+class _Series(NamedTuple):
+    """One solver's runs on one instance."""
+
+    case: int
+    solver: str
+    runs: list[Run]
+    repeats: bool
+
+    @property
+    def seconds(self) -> float:
+        return sum(run.seconds for run in self.runs) / len(self.runs)
+
+
+def changes_against(new: Results, old: Results) -> Changes:
+    """Raises `Contradiction` if one store refutes the other, and `InputError` if they have nothing in common."""
+    now, before = _series(new), _series(old)
+    by_content: dict[tuple[str | None, str], list[_Series]] = {}
+    for one in before:
+        by_content.setdefault((old.cases[one.case].fingerprint, one.solver), []).append(one)
+    matches = [(one, earlier) for one in now if (earlier := _counterpart(one, new, by_content, old))]
+    if not matches:
+        raise InputError(
+            "the two stores have no solver of one name on an instance of the same content; "
+            "run the same suite on both sides"
+        )
+    if found := list(dict.fromkeys(_contradictions(new, old, matches))):
+        raise Contradiction("\n".join(["The two stores contradict each other.", *found]))
+    solvable = [match for match in matches if new.references[match[0].case].kind != "infeasible"]
+    if not solvable:
+        raise InputError("the two stores share only infeasible instances; run a suite that has a solution")
+    remarks = [
+        *_unmatched("new", new, now, [one for one, _ in matches]),
+        *_unmatched("old", old, before, [earlier for _, earlier in matches]),
+        *_other_terms(matches),
+    ]
+    return changes_view([_pair(new, old, *match) for match in solvable], "Before and after", remarks)
+
+
+def _series(results: Results) -> list[_Series]:
+    grouped = results.runs.assign(repeats=results.repeats).groupby(["case", "solver"], sort=False)
+    return [
+        _Series(
+            case=int(own["case"].iloc[0]),
+            solver=own["solver"].iloc[0],
+            runs=[results.stored[key] for key in own["key"]],
+            repeats=bool(own["repeats"].iloc[0]),
+        )
+        for _, own in grouped
+    ]
+
+
+def _counterpart(
+    one: _Series, new: Results, before: dict[tuple[str | None, str], list[_Series]], old: Results
+) -> _Series | None:
+    """A suite may hold an instance twice, under other budgets. Then its group and label decide."""
+    case = new.cases[one.case]
+    alike = before.get((case.fingerprint, one.solver)) or before.get((case.former_fingerprint, one.solver), [])
+
+    def distance(other: _Series) -> tuple[bool, bool]:
+        return old.cases[other.case].group != case.group, old.cases[other.case].label != case.label
+
+    return min(alike, key=distance, default=None)
+
+
+def _contradictions(new: Results, old: Results, matches: list[tuple[_Series, _Series]]) -> Iterator[str]:
+    for now, before in dict.fromkeys((one.case, earlier.case) for one, earlier in matches):
+        case, earlier = new.cases[now], old.cases[before]
+        old_runs = [(earlier.proof_solver, old.proof(earlier)), *old.runs_by_case[before]]
+        runs = [*new.runs_by_case[now], *((f"the old {name}", run) for name, run in old_runs if run)]
+        if not new.contradictions:  # Those are the report's to tell.
+            yield from contradictions(case, new.proof(case), runs)
+
+
+def _pair(new: Results, old: Results, one: _Series, earlier: _Series) -> Pair:
+    known = [new.references[one.case].value, old.references[earlier.case].value]
+    sides = ({run.seed: run.earned for run in series.runs} for series in (earlier, one))
+    (before, now), in_percent = errors_of(new.cases[one.case], known, *sides)
+    return Pair(
+        instance=new.full_label(one.case),
+        solver=one.solver,
+        before=before,
+        now=now,
+        in_percent=in_percent,
+        repeats=one.repeats and earlier.repeats,
+        seconds=(earlier.seconds, one.seconds),
+    )
+
+
+def _unmatched(side: str, results: Results, series: list[_Series], matched: list[_Series]) -> Iterator[str]:
+    solvers, cases = {one.solver for one in matched}, {one.case for one in matched}
+    pairs = {(one.case, one.solver) for one in matched}
+    alone = []
+    for one in (one for one in series if (one.case, one.solver) not in pairs):
+        label = results.full_label(one.case)
+        alone.append(
+            one.solver if one.solver not in solvers else label if one.case not in cases else f"{one.solver} on {label}"
+        )
+    if alone:
+        yield f"Only in the {side} store, and so left out: {named(list(dict.fromkeys(alone)))}."
+
+
+def _other_terms(matches: list[tuple[_Series, _Series]]) -> Iterator[str]:
+    if solvers := [one.solver for one, earlier in matches if one.runs[0].limits != earlier.runs[0].limits]:
+        yield f"The budget of {named(list(dict.fromkeys(solvers)))} has changed."
+    if any(one.runs[0].machine != earlier.runs[0].machine for one, earlier in matches):
+        yield "The machine or its libraries differ, which affects times and runs with a time limit."

@@ -1,0 +1,81 @@
+"""The parts of a suite's report, in order: the answer first, then the evidence, then the method."""
+
+from collections.abc import Iterable, Iterator
+
+from ...models.formats.reading import counted
+from ..results.records import Tuning
+from ..results.results import Results
+from . import tables
+from .blocks import Block, Bullets, Folded, Heading, Paragraph, from_json
+from .comparison import Comparison
+from .fairness import unequal_budgets
+from .finding import finding
+from .main_table import groups_table, main_table
+from .method import method
+from .plots import pictures
+from .proving import exact_or_heuristic
+from .tuning import tuning_sections
+
+_MOST_ROWS_UNFOLDED = 50
+
+
+def compose(results: Results, study: Iterable[Block], changes: Iterable[Block] = ()) -> Iterator[Block]:
+    """`study` is a built-in suite's own part, and `changes` the comparison with an earlier store."""
+    manifest = results.manifest
+    yield from (Heading(manifest.title, 1), Paragraph(finding(results)))
+    if results.contradictions:
+        yield Bullets(results.contradictions)
+    if results.missing:
+        yield Paragraph(f"This report is incomplete: it lacks {counted(results.missing, 'run')}. Run bench again.")
+    if results.runs.empty:
+        return
+    comparisons = {group: Comparison(results, group) for group in results.solvable["group"].unique()}
+    several = len(results.groups) > 1
+    if comparisons and not results.contradictions:
+        yield from _answers(results, None if several else comparisons[results.groups[0]])
+    if manifest.description:
+        yield Paragraph(manifest.description)
+    yield from changes
+    if manifest.tuning and not results.missing:
+        yield from tuning_sections(results, Tuning(**manifest.tuning))
+    own_part = [*study, *map(from_json, manifest.extras)]
+    yield from own_part if several else ()
+    for group in results.runs["group"].unique():
+        yield from _group(results, group, comparisons.get(group), several)
+    yield from () if several else own_part
+    if several and comparisons:
+        yield from (Heading("Overview"), Folded("Every solver on every group", [tables.overview(results)]))
+    if results.runs["failed"].to_numpy().any():
+        yield from (Heading("Failed runs"), tables.failures(results))
+    yield from method(results)
+
+
+def _answers(results: Results, only_group: Comparison | None) -> Iterator[Block]:
+    if only_group and (text := f"{only_group.confidence()} {only_group.verdict()}".strip()):
+        yield Paragraph(text, lead="How sure?")
+    yield Paragraph(exact_or_heuristic(results), lead="Exact or heuristic?")
+    if only_group is None:
+        yield groups_table(results)
+
+
+def _group(results: Results, group: str, comparison: Comparison | None, several: bool) -> Iterator[Block]:
+    yield Heading(group if several else "Results")
+    if (
+        several
+        and comparison
+        and (text := " ".join([comparison.verdict(), *unequal_budgets(results, comparison.runs)]).strip())
+    ):
+        yield Paragraph(text)
+    table = main_table(results, group)
+    yield table if len(table.rows) <= _MOST_ROWS_UNFOLDED else Folded(f"All {len(table.rows):,} instances", [table])
+    if comparison and not several:
+        yield tables.overview(results)
+    detail: list[Block] = [*comparison.table()] if comparison else []
+    if not results.is_detailed(group):
+        yield from [Folded("Statistics", detail)] if detail else []
+        return
+    yield from map(from_json, results.manifest.drawings.get(group, []))
+    yield from pictures(results, group)
+    for solver in results.runs_of(group)["solver"].unique():
+        detail += [Heading(solver, 4), tables.error_table(results, group, solver)]
+    yield Folded("Statistics, and each solver in detail", detail)
