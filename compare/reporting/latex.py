@@ -34,11 +34,11 @@ _TEXT_WIDTH = 345
 """That of the class article, in points."""
 _SIZES = ((r"\small", 4.7), (r"\footnotesize", 4.3), (r"\scriptsize", 4.0))
 """Each with the width of a digit."""
-_LONGEST_UNBROKEN, _ROWS_ON_A_PAGE = 36, 40
+_LONGEST_UNBROKEN, _LINES_ON_A_PAGE = 36, 40
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{booktabs, graphicx}
 \usepackage[margin=2cm]{geometry}
-\newcommand{\fit}[1]{\par\nopagebreak\smallskip\noindent
+\newcommand{\fit}[1]{\par\smallskip\noindent
   \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}\par}
 \begin{document}"""
 
@@ -59,8 +59,9 @@ def to_latex_document(tables: Iterable[Table]) -> str:
     for table in tables:
         rows = table.cells(escape, r"\textbf{{{}}}")
         parts.append(f"\\subsection*{{{escape(table.name)}}}")
-        for first in range(0, len(rows), _ROWS_ON_A_PAGE):
-            parts.append(f"\\fit{{{_tabular(table, rows[first : first + _ROWS_ON_A_PAGE])}}}")
+        step = max(1, _LINES_ON_A_PAGE // (1 + max(_lengths(table), default=0) // _LONGEST_UNBROKEN))
+        for first in range(0, len(rows), step):
+            parts.append(f"\\fit{{{_tabular(table, rows[first : first + step])}}}")
     return "\n".join([_PREAMBLE, _with_macro("\n".join(parts)), "\\end{document}\n"])
 
 

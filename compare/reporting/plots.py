@@ -32,7 +32,9 @@ def pictures(results: Results, group: str) -> Iterator[Picture]:
 
 def style_of(results: Results, solver: str) -> dict[str, Any]:
     """A solver looks the same in all the plots of a report."""
-    return series_style(list(results.runs["solver"].unique()).index(solver)) | {"label": literal(solver)}
+    pictured = results.runs["group"].isin(list(filter(results.is_detailed, results.groups)))
+    solvers = list(dict.fromkeys([*results.runs["solver"][pictured].unique(), solver]))
+    return series_style(solvers.index(solver)) | {"label": literal(solver)}
 
 
 def error_curves(results: Results, runs: pd.DataFrame, moments: Floats, clock: int = 0) -> Floats:
@@ -127,10 +129,10 @@ def _swept(results: Results, group: str, sweep: Sweep) -> Picture:
         axes.set_xlabel(literal(sweep.option))
         if best.index[0] > 0 and best.index[-1] >= 50 * best.index[0]:
             log_axis(axes.xaxis)
-        elif len(best) <= 10:
+        elif np.ptp(best.index) <= 10 * np.diff(best.index).min(initial=np.inf):
             axes.set_xticks(best.index)
         else:
-            axes.locator_params(axis="x", integer=True)
+            axes.locator_params(axis="x", integer=all(value.is_integer() for value in best.index))
     objectives.set_ylabel("Mean objective")
     error_axis(errors, "Mean error")
     legend(figure)

@@ -65,4 +65,4 @@ def _round_numbers(low: float, high: float) -> Floats:
 
 
 def _plain(value: float) -> str:
-    return f"{value:,.10g}"
+    return f"{value:,.10g}" if abs(value) >= 1e-4 else np.format_float_positional(value, precision=12, trim="-")
