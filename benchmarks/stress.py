@@ -5,9 +5,12 @@ from typing import Any
 
 from truegap import compare
 from truegap.compare.reporting.blocks import Block, Code, Heading, Paragraph, Picture, Table
+from truegap.compare.reporting.canvas import picture
 from truegap.compare.reporting.document import write_document
+from truegap.compare.reporting.side_by_side import draw_solutions
 from truegap.compare.reporting.wording import number, percent
 from truegap.compare.running.machine import describe_machine
+from truegap.compare.suites.inputs import find_problem, make_instance
 
 FOLDER = Path("reports/stress")
 SEEDS = range(3)
@@ -24,6 +27,19 @@ def nearest_neighbour(instance: Any, rng: Any, budget: Any) -> list[int]:
 SOLVERS = [("tsp", nearest_neighbour), ("tsp", "ga"), ("pmedian", "ga"), ("parking", "two-stage-ga")]
 
 
+def drawn(problem: str, solver: Any, name: str, worst: compare.WorstCase) -> Picture:
+    """From the saved input, which shows that it repeats the case."""
+    instance = make_instance(find_problem(problem), worst.file, worst.options)
+    run, proof = (compare.solve(problem, instance, solver=one, seed=worst.seed) for one in (solver, "exact"))
+    assert run.objective == worst.objective
+    solutions = {
+        f"{name}: {number(run.objective)} ({percent(worst.error)} off)": run.indices,
+        f"Optimum: {number(proof.objective)}": proof.indices,
+    }
+    figure = draw_solutions(find_problem(problem), instance, solutions)
+    return picture(figure, f"{problem}-{name}", f"The worst case of {name} on {problem}.")
+
+
 def main() -> None:
     rows, pictures = [], []
     (FOLDER / "inputs").mkdir(parents=True, exist_ok=True)
@@ -33,9 +49,8 @@ def main() -> None:
             worst = compare.stress(
                 problem, solver=solver, seed=seed, out=FOLDER / f"inputs/{problem}-{name}-{seed}.csv"
             )
-            picture = Path(str(worst.picture))
-            found.append((worst.error, picture.read_bytes()))
-            picture.unlink()
+            Path(str(worst.picture)).unlink()
+            found.append(worst)
             rows.append(
                 {
                     "Problem": problem,
@@ -50,7 +65,7 @@ def main() -> None:
                     "Error": percent(worst.error),
                 }
             )
-        pictures.append(Picture(f"{problem}-{name}", f"The worst case of {name} on {problem}.", max(found)[1]))
+        pictures.append(drawn(problem, solver, name, max(found, key=lambda case: case.error or 0)))
     method = (
         "Each row is one search of 30 s from inputs of 10 points, with each solver at its default settings and budget. "
         "A GA's worst case holds for the seed that is given: another seed may well solve it. Errors have no ceiling "

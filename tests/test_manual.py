@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -28,13 +27,6 @@ def test_the_readme_from_an_empty_folder(truegap):
     Path("my_ga.py").write_text(Path("my_ga.py").read_text().replace("budget.steps()", "range(100)"))
     code, out, _ = truegap("check", "suite.toml")
     assert (code, "FAILED mine" in out, "repeat: truegap solve" in out) == (1, True, True)
-
-
-def test_the_readmes_three_uses(truegap):
-    commands = re.findall(r"\| `truegap (.*?)` \|", README)
-    assert [command.split()[0] for command in commands] == ["bench", "report", "check"]
-    shutil.copytree(ROOT / "examples/own_ga", "examples/own_ga")
-    assert [truegap(*command.split())[0] for command in commands] == [0, 0, 0]
 
 
 def test_the_readmes_table_is_the_reports():

@@ -11,6 +11,8 @@ from ..results.results import Results
 from .changes import Changes, changes_view
 from .wording import named
 
+TITLE = "Before and after"
+
 
 class _Series(NamedTuple):
     """One solver's runs on one instance."""
@@ -47,7 +49,7 @@ def changes_against(new: Results, old: Results) -> Changes:
         *_unmatched("old", old, before, [earlier for _, earlier in matches]),
         *_other_terms(matches),
     ]
-    return changes_view([_pair(new, old, *match) for match in solvable], "Before and after", remarks)
+    return changes_view([_pair(new, old, *match) for match in solvable], TITLE, remarks)
 
 
 def _series(results: Results) -> list[_Series]:

@@ -1,7 +1,7 @@
 """A report's files."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..results.files import safe_name, write_atomically
 from ..results.results import Results
+from .against import TITLE
 from .blocks import PICTURE_FORMATS, Block, Folded, Picture, Table, unfolded
 from .changes import Changes
 from .html_page import to_html
@@ -19,10 +20,6 @@ from .outline import compose
 from .spreadsheet import to_csv
 
 CHANGES_FILE, _TABLE_FOLDER = "changes.md", "tables"
-_NOT_ALWAYS_WRITTEN = (
-    *(f"{FIGURE_FOLDER}/*.{kind}" for kind in PICTURE_FORMATS),
-    *(f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex", LOG_FILE, CHANGES_FILE),
-)
 
 
 def write_report(results: Results, folder: Path, study: Iterable[Block], changes: Changes | None = None) -> Path:
@@ -56,11 +53,20 @@ def write_document(blocks: Iterable[Block], folder: Path, further_files: dict[st
     files |= {"tables.tex": to_latex_document(tables)} if tables else {}
     files |= {"report.html": to_html(document), "report.md": to_markdown(document)}
     written = {folder / name for name in files} | {write_atomically(folder / name, files[name]) for name in files}
-    for pattern in _NOT_ALWAYS_WRITTEN:
-        for stale in set(folder.glob(pattern)) - written:
-            with contextlib.suppress(OSError):  # A spreadsheet may hold it open.
-                stale.unlink()
+    for stale in set(_earlier_files(folder)) - written:
+        with contextlib.suppress(OSError):  # A spreadsheet may hold it open.
+            stale.unlink()
     return folder / "report.md"
+
+
+def _earlier_files(folder: Path) -> Iterator[Path]:
+    """What a report may have written here. A vector file with no PNG, or other changes.md, is the user's own."""
+    for pattern in (f"{_TABLE_FOLDER}/*.csv", f"{_TABLE_FOLDER}/*.tex", LOG_FILE):
+        yield from folder.glob(pattern)
+    for png in folder.glob(f"{FIGURE_FOLDER}/*.png"):
+        yield from (png.with_suffix(f".{kind}") for kind in PICTURE_FORMATS)
+    if (changes := folder / CHANGES_FILE).is_file() and changes.read_bytes().startswith(f"## {TITLE}\n".encode()):
+        yield changes
 
 
 def _tidied(blocks: Iterable[Block], names: set[tuple[type, str]], captions: set[str]) -> list[Block]:

@@ -55,7 +55,7 @@ def main_table(results: Results, group: str) -> Table:
     default = ["mean_error", "worst_error"] if len(heuristics) <= room else ["mean_error"]
     for solver in heuristics:
         columns += _solver_columns(results, solver, [lines[solver].get(at) for at in indices], default)
-    caption = "A solver's columns are its errors over its runs, unless they say otherwise. Bold is the best in a row."
+    caption = "A solver's columns are its errors over its runs, unless they say otherwise."
     return _table(f"{group}-all-solvers", columns, caption if heuristics else "")
 
 
@@ -134,7 +134,7 @@ def groups_table(results: Results) -> Table:
         cells, losses = zip(*(_mean_error(runs[runs["solver"] == solver]) for runs in groups.values()), strict=True)
         columns.append(_Column("Mean error", solver, list(cells), list(losses), contest="mean"))
     left_out = f" {len(coverage) - len(shown)} more solvers are in the overview." * (len(coverage) > len(shown))
-    return _table("groups", columns, f"Errors are against the references, with the least in bold.{left_out}")
+    return _table("groups", columns, f"Errors are against the references.{left_out}")
 
 
 def _kinds(results: Results, runs: pd.DataFrame) -> str:
@@ -161,5 +161,5 @@ def _table(name: str, columns: list[_Column], caption: str) -> Table:
         rows=[list(row) for row in zip(*(column.cells for column in shown), strict=True)],
         spans=[column.span for column in shown],
         strong=frozenset(strong),
-        caption=caption,
+        caption=caption + " Bold is the best in a row." * bool(strong),
     )

@@ -57,8 +57,8 @@ def exact_or_heuristic(results: Results) -> str:
 def _choice(results: Results, better: dict[int, bool], fastest: dict[int, float]) -> list[str]:
     won, lost = ([case for case in better if better[case] is side] for side in (True, False))
     if not won:
-        cause = "takes more than a second, and longer than the fastest heuristic takes to reach the reference"
-        return [f"A heuristic is the quicker way on every instance: a proof {cause}."] if lost else []
+        cause = "is unfinished, or takes over a second and longer than a heuristic needs to reach the reference"
+        return [f"An exact method is the better choice on no instance: its proof {cause}."] if lost else []
     rule = "a proof comes within a second"
     rule += ", or sooner than any heuristic finds the optimum" * (max(map(fastest.__getitem__, won)) > QUICK)
     if not lost:

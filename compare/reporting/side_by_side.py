@@ -20,7 +20,7 @@ from .canvas import encode, literal, new_figure
 from .differences import differences
 
 _HIGHLIGHT = "#FFD92F"
-_MOST_LISTED, _MOST_MARKED_IN_FULL = 18, 60
+_MOST_LISTED, _MOST_MARKED_IN_FULL, _MOST_AS_VECTORS = 18, 60, 10_000
 
 
 class Marks(NamedTuple):
@@ -57,8 +57,12 @@ def draw_solutions(problem: Problem[Any], instance: Any, solutions: Mapping[str,
         for pair in (panels, *zip(*further, strict=False)):
             _share_limits(*pair)
         _share_legend(figure, panels, keys)
-    for artist in (child for axes in panels for child in axes.get_children() if _is_choice(child)):
-        artist.set_gid(None)  # In an SVG file it would be an id, which must not repeat.
+    for axes in panels:
+        for artist in filter(_is_choice, axes.get_children()):
+            artist.set_gid(None)  # In an SVG file it would be an id, which must not repeat.
+        for marks in axes.collections:
+            if max(len(marks.get_offsets()), len(marks.get_paths())) > _MOST_AS_VECTORS:
+                marks.set_rasterized(True)
     return figure
 
 

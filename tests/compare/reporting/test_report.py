@@ -79,7 +79,7 @@ def test_each_thing_is_said_once(tmp_path):
     text = bench(tmp_path, {"one": lambda *_: [0], "other": lambda *_: [0]}, instances).path.read_text()
     assert "cannot tell" not in text
     assert text.count("-errors.png") == 2
-    assert text.count("A line spans the best and the worst run.") == text.count("Bold is the best") == 1
+    assert text.count("A line spans the best and the worst run.") == text.count("are its errors over its runs") == 1
 
 
 def test_a_store_of_format_1_gets_the_new_report_without_the_worst_run(tmp_path):
@@ -90,3 +90,16 @@ def test_a_store_of_format_1_gets_the_new_report_without_the_worst_run(tmp_path)
     assert "10.00%" in main_table(report)[0].values()
     assert "-worst" not in report.path.read_text()
     assert (tmp_path / "runs.sqlite").read_bytes() == before
+
+
+def test_a_report_removes_its_own_stale_files_and_no_others(tmp_path):
+    folder = bench(tmp_path, {"a": lambda *_: [0]}).path.parent
+    compare.report(folder, against=folder)
+    (folder / "figures").mkdir()
+    for name in ("old.png", "old.svg", "mine.pdf"):
+        (folder / "figures" / name).touch()
+    compare.report(folder)
+    assert ([file.name for file in folder.glob("figures/*")], (folder / "changes.md").exists()) == (["mine.pdf"], False)
+    (folder / "changes.md").write_text("My notes")
+    compare.report(folder)
+    assert (folder / "changes.md").read_text() == "My notes"
