@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from truegap.compare.catalogue import CERTIFIED, certificate_checker
 from truegap.compare.results.records import Limits, Run
 from truegap.compare.running.attempt import attempt, judge
 from truegap.compare.suites.inputs import find_problem, make_instance
@@ -21,6 +22,7 @@ from truegap.compare.suites.solver import find_solver
 from truegap.models import InvalidSolution
 from truegap.models.buildings import Buildings
 from truegap.models.busstops import Town
+from truegap.models.certificates import Malformed, Rejected
 from truegap.models.outcome import shortfall
 from truegap.models.parking import Parking
 from truegap.models.pmedian import PMedian
@@ -29,6 +31,7 @@ from truegap.models.tsp import TSP
 from truegap.models.zones import Zones
 
 KINDS = ("plain", "scaled", "mixed", "ties", "zeros", "forbidden", "no road", "offset")
+VERIFIED = "exact, verified"
 METHODS = {"exact": ("exact", {}), "CBC": ("milp", {"backend": "cbc"}), "HiGHS": ("milp", {"backend": "highs"})}
 PMEDIAN_SEARCH = "truegap.ga.pmedian.warm_start:search"
 SECONDS = 20
@@ -197,9 +200,11 @@ class Finding(NamedTuple):
     detail: str
 
 
-def run(problem: str, instance: Any, solver: str, settings: dict[str, Any], seconds: float = SECONDS) -> Run:
+def run(
+    problem: str, instance: Any, solver: str, settings: dict[str, Any], seconds: float = SECONDS, certify: bool = False
+) -> Run:
     found = find_problem(problem)
-    task = Task(find_solver(found, solver, settings), 0, Limits(seconds), found.sense)
+    task = Task(find_solver(found, solver, settings), 0, Limits(seconds), found.sense, certify=certify)
     return judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
 
 
@@ -211,7 +216,7 @@ def examine(problem: str, seed: int) -> list[Finding]:
     if problem == "pmedian":  # `exact` enumerates such small ones, so it counts as right only if its search is too.
         searched = _finding("exact", run(problem, instance, PMEDIAN_SEARCH, {}), optimum, found.sense)
         findings[0] = max(findings[0], searched, key=lambda one: ("proven", "open", "wrong").index(one.verdict))
-    return findings
+    return findings + ([_certified(problem, instance, optimum)] if problem in CERTIFIED else [])
 
 
 def examine_map(seed: int) -> list[Finding]:
@@ -221,7 +226,22 @@ def examine_map(seed: int) -> list[Finding]:
     runs |= {name: run("tsp", instance, *METHODS[name], seconds=1) for name in ("CBC", "HiGHS")}
     rivals = [*runs.values(), run("tsp", instance, "memetic", {}, seconds=0.1)]
     best = min(one.objective for one in rivals if one.objective is not None)
-    return [_finding(name, one, best, "min") for name, one in runs.items()]
+    return [
+        *(_finding(name, one, best, "min") for name, one in runs.items()),
+        _certified("tsp", instance, best, seconds=1),
+    ]
+
+
+def _certified(problem: str, instance: Any, optimum: float | None, seconds: float = SECONDS) -> Finding:
+    """`exact` with a certificate. A proof whose certificate does not verify counts as wrong."""
+    answer = run(problem, instance, "exact", {}, seconds, certify=True)
+    finding, check = _finding(VERIFIED, answer, optimum, "min"), certificate_checker(find_problem(problem))
+    if finding.verdict == "proven" and check:
+        try:
+            check(instance, {"solution": answer.solution, "objective": answer.objective} | (answer.proof or {}))
+        except (Malformed, Rejected) as reason:
+            return Finding(VERIFIED, "wrong", f"{finding.detail} Its certificate was rejected: {reason}")
+    return finding
 
 
 def _finding(method: str, answer: Run, optimum: float | None, sense: Any) -> Finding:

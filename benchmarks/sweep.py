@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from awkward import KINDS, MAKERS, METHODS, SECONDS, Finding, examine, examine_map
+from awkward import KINDS, MAKERS, METHODS, SECONDS, VERIFIED, Finding, examine, examine_map
 from truegap.compare.reporting.blocks import Block, Bullets, Code, Heading, Paragraph, Table
 from truegap.compare.reporting.document import write_document
 from truegap.compare.running.machine import describe_machine
@@ -49,17 +49,19 @@ def main() -> None:
         f"were proofs, and {enumerated.count('open'):,} said that they were not."
     )
     rows = [
-        {"Problem": name, "Instances": f"{len(seeds):,}"} | {method: tally(seeds, method) for method in METHODS}
+        {"Problem": name, "Instances": f"{len(seeds):,}"}
+        | {method: tally(seeds, method) for method in [*METHODS, VERIFIED]}
         for name, seeds in families.items()
     ]
     method = [
         "Each cell counts answers that are proven / open / wrong. CBC and HiGHS solve the problem's PuLP model. An "
         "answer is wrong if enumeration beats its optimum or its bound, if it calls a feasible instance infeasible, "
-        "or if it crashes or is invalid. It is open if it claims no proof and says nothing false.",
+        "or if it crashes or is invalid. It is open if it claims no proof and says nothing false. "
+        "In the last column exact also writes a certificate, and is wrong too if that is rejected.",
         f"Seeds count from 0, and take these kinds of numbers in turn: {', '.join(KINDS)}. They are whole or "
         f"fractional, at scales from 1e-9 to 1e15. Each method has {SECONDS} s.",
         "Sparse maps have 15 to 49 cities, and 1e9, 1e12 or 1e15 where there is no road. The best tour of the three "
-        "methods and memetic stands in for enumeration, and the MILPs have only 1 s.",
+        "methods and memetic stands in for enumeration, and the MILPs and the certificates have only 1 s.",
         f"Run on {describe_machine()}.",
     ]
     blocks: list[Block] = [Heading("Proofs against enumeration, on awkward numbers", 1), Paragraph(finding)]

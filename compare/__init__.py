@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .commands.solve import Interrupted, solve
     from .commands.stress import WorstCase, stress
     from .commands.tune import Tuned, tune
+    from .commands.verify import Verification, verify
     from .gating.verdict import Verdict
     from .results.references import Contradiction
 
@@ -28,6 +29,7 @@ __all__ = [
     "Result",
     "Tuned",
     "Verdict",
+    "Verification",
     "WorstCase",
     "assert_gate",
     "bench",
@@ -39,6 +41,7 @@ __all__ = [
     "solve",
     "stress",
     "tune",
+    "verify",
 ]
 
 # A command's function is in the module of its name.
@@ -50,6 +53,7 @@ _HOMES = {
     "Result": "commands.result",
     "Tuned": "commands.tune",
     "Verdict": "gating.verdict",
+    "Verification": "commands.verify",
     "WorstCase": "commands.stress",
     "assert_gate": "commands.check",
 }

@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,17 @@ def scorer_edition(problem: Problem[Any]) -> str | None:
     """Stands for a built-in scorer's code, so that an upgrade which leaves its values alone costs no stored run."""
     is_ours = getattr(problem.score, "__module__", "").startswith(f"truegap.models.{problem.name}.")
     return _SCORER_EDITIONS.get(problem.name, "score:1") if is_ours else None
+
+
+CERTIFIED = ("pmedian", "tsp")
+"""The problems whose `exact` writes certificates."""
+
+
+def certificate_checker(problem: Problem[Any]) -> Callable[[Any, dict[str, Any]], Any] | None:
+    """The function of an instance and a certificate that gives a `Verified`, or raises."""
+    if problem.name not in CERTIFIED or scorer_edition(problem) is None:
+        return None
+    return importlib.import_module(f"truegap.models.certificates.{problem.name}").check
 
 
 def built_in_problem(name: str) -> Problem[Any]:

@@ -12,12 +12,13 @@ _COMMANDS = {
     "tune": "Search a solver's settings, and test them on other instances.",
     "solve": "Solve one instance.",
     "grade": "Check a solution, and say how far it is from the optimum.",
+    "verify": "Check the certificate of an optimum, without a solver.",
     "stress": "Find the small input on which a solver does worst.",
     "report": "Write a report again from its stored runs.",
     "fetch": "Download a public data set.",
     "list": "Show the problems, their solvers and the built-in suites.",
 }
-_WITH_A_PROBLEMS_OPTIONS = ("solve", "grade")
+_WITH_A_PROBLEMS_OPTIONS = ("solve", "grade", "verify")
 
 
 def _application(chosen: str) -> typer.Typer:
@@ -32,7 +33,7 @@ def _application(chosen: str) -> typer.Typer:
         shell = importlib.import_module(f".commands.{name}", __package__).shell if name == chosen else lambda: None
         context = {"ignore_unknown_options": name in _WITH_A_PROBLEMS_OPTIONS}
         app.command(name, short_help=summary, context_settings=context)(shell)
-    if chosen in _COMMANDS:
+    if chosen in _COMMANDS and chosen != "verify":  # That one must not even load Numba.
         from ..models.runtime import clock
 
         clock.on_first_compilation(clock.say_compiling)

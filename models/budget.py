@@ -47,6 +47,8 @@ class Budget:
         self.sense: Sense = sense
         self.start: Any = None
         """A valid solution to begin from, which `grade` gives to an exact method."""
+        self.certify = False
+        """Whether an exact method should keep what a certificate needs."""
         self.steps_taken = 0
         self.best: float | None = None
         self.trace: list[tuple[float, int, float]] = []

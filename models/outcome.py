@@ -32,6 +32,13 @@ class ModelOutcome(Outcome):
     objective: float | None = None
 
 
+@dataclass(frozen=True)
+class CertifiedOutcome(Outcome):
+    """With the problem's own part of a certificate: the tree, and whatever its entries refer to."""
+
+    proof: dict[str, Any] | None = None
+
+
 def shortfall(value: float, reference: float, sense: Sense, tolerance: float = RELATIVE_TOLERANCE) -> float:
     """How much worse `value` is than `reference`: negative if better, and exactly 0 within the tolerance."""
     difference = value - reference if sense == "min" else reference - value

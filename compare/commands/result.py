@@ -34,6 +34,8 @@ class Result:
     """How the input was read."""
     claimed_by: str | None = None
     """The user's solver, if `optimal` or `infeasible` is its word and no proof of truegap's."""
+    certified: bool = False
+    """Whether the certificate that was asked for has been written."""
     log: str = ""
     """A failed solver's last output and traceback, or CBC's log."""
 
@@ -68,18 +70,19 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
         notes=[*notes, *filter(None, remarks)],
         claimed_by=solver if claimed else None,
         read_as=entry.case.read_as,
+        certified=run.certificate == "written",
         log=run.log,
     )
 
 
-def print_result(result: Result, as_json: bool) -> None:
+def print_result(result: Result, as_json: bool, uncertified: bool = False) -> None:
     if result.stop_reason in ("crashed", "timed_out", "not_loaded") and result.log:
         print("The solver's last output:", result.log.rstrip(), sep="\n", file=sys.stderr)
     if not as_json:
         return _print_in_words(result)
     claim = {"claimed_by": result.claimed_by} if result.claimed_by else {}
     print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS.split()} | claim))
-    if result.solution is None or claim or result.stop_reason in ("crashed", "timed_out"):
+    if result.solution is None or claim or result.stop_reason in ("crashed", "timed_out") or uncertified:
         print(*result.notes, sep="\n", file=sys.stderr)
 
 

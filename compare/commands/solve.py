@@ -1,6 +1,7 @@
 """`truegap solve`: a suite of one run, which a person waits for."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,9 +11,11 @@ from pydantic import Field
 from typer import Argument, Option
 
 from ...models import InputError, Problem, Settings
+from ...models.formats.text import is_path
 from ...models.runtime.memory import planning
+from ..catalogue import CERTIFIED, certificate_checker
 from ..reporting.solution_files import check_destination, check_plot, save
-from ..reporting.wording import number
+from ..reporting.wording import number, series
 from ..results.files import check_writable, write_atomically
 from ..results.references import Contradiction
 from ..results.store import Store
@@ -57,6 +60,7 @@ def solve(
     backend: str | None = None,
     plot: str | PathLike[str] | None = None,
     out: str | PathLike[str] | None = None,
+    certificate: str | PathLike[str] | None = None,
     data: DataFolder = None,
     log_file: str | PathLike[str] | None = None,
     show_progress: bool = False,
@@ -68,7 +72,7 @@ def solve(
         problem: A built-in name, "file.py:NAME" or a `Problem`.
         input: A path, "builtin:NAME", "generated:SEED", "data:FILE", a data frame, an array or an instance.
         solver: One of the problem's by name, "file.py:function", a function, or a program with its arguments.
-            The default is `memetic`, or `exact` for a problem without one.
+            The default is `memetic`, or `exact` for a problem without one and for a certificate.
         seed: With `iterations`, it decides the result on any machine.
         time_limit: In seconds. Without this or `iterations`, the solver's own default applies.
         iterations: The solver's own unit of work, such as generations.
@@ -77,6 +81,7 @@ def solve(
         backend: For a MILP, "cbc" or "highs".
         plot: Draw the solution to this .png, .svg, .pdf or .jpg file.
         out: Save the solution to this .csv or .geojson file.
+        certificate: Write the proof to this file, for `verify`. It is gzipped if the name ends in .gz.
         data: As for `bench`.
         log_file: Save the solver's output, or CBC's log.
         show_progress: Show the best value and the bound on a terminal.
@@ -92,7 +97,9 @@ def solve(
     """
     given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
     found = find_problem(problem)
-    solver = solver or ("memetic" if "memetic" in found.solvers else "exact")
+    solver = solver or ("memetic" if "memetic" in found.solvers and certificate is None else "exact")
+    if certificate is not None:
+        _check_certificate(found, solver, input, Path(certificate))
     chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     if plot is not None:
@@ -100,6 +107,7 @@ def solve(
     if log_file is not None:
         check_writable(Path(log_file))
     suite = _suite_of_one_run(found, input, name, given)
+    suite = replace(suite, certificate_file=None if certificate is None else Path(certificate))
     with planning(chosen.bytes_per_pair):
         solvers = [(suite.spec.solvers[0], chosen)]
         entry = make_entry(suite, suite.spec.instances[0], found, solvers, input, options, data, name=found.name)
@@ -131,6 +139,16 @@ def solve(
     return result
 
 
+def _check_certificate(problem: Problem[Any], solver: Source, source: Any, file: Path) -> None:
+    if certificate_checker(problem) is None or solver != "exact":
+        raise InputError(
+            f"only the solver exact writes a certificate, for {series(list(CERTIFIED))}; drop --certificate"
+        )
+    check_writable(file)
+    if is_path(source) and file.exists() and Path(source).exists() and file.samefile(source):
+        raise InputError(f"{file} is the input; name another file for the certificate")
+
+
 def _suite_of_one_run(problem: Problem[Any], source: Any, solver: str, given: _Arguments) -> Suite:
     spec = SuiteSpec(
         instances=[InstancesSpec(problem=problem, input=source)],
@@ -159,6 +177,7 @@ def shell(
     as_json: AsJson = False,
     plot: Annotated[Path | None, Option(help="Draw the solution.", metavar="FILE")] = None,
     out: Annotated[Path | None, Option(help="Save the solution as .csv or .geojson.", metavar="FILE")] = None,
+    certificate: Annotated[Path | None, Option(help="Write the proof, for verify.", metavar="FILE")] = None,
     log_file: Annotated[Path | None, Option(help="Save the solver's output, or CBC's log.", metavar="FILE")] = None,
     data: Data = None,
 ) -> None:
@@ -181,6 +200,7 @@ def shell(
             backend=backend,
             plot=plot,
             out=out,
+            certificate=certificate,
             data=data,
             log_file=log_file,
             show_progress=True,
@@ -189,5 +209,6 @@ def shell(
     except Interrupted as interruption:
         print_result(interruption.result, as_json)
         exit_interrupted()
-    print_result(result, as_json)
-    raise typer.Exit(1 if result.solution is None or result.stop_reason == "crashed" else 0)
+    uncertified = certificate is not None and not result.certified
+    print_result(result, as_json, uncertified)
+    raise typer.Exit(1 if result.solution is None or uncertified or result.stop_reason == "crashed" else 0)

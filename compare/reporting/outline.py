@@ -13,7 +13,7 @@ from .finding import finding
 from .main_table import groups_table, main_table
 from .method import method
 from .plots import pictures
-from .proving import exact_or_heuristic
+from .proving import exact_or_heuristic, verified_optima
 from .tuning import tuning_sections
 
 _MOST_ROWS_UNFOLDED = 50
@@ -54,6 +54,8 @@ def _answers(results: Results, only_group: Comparison | None) -> Iterator[Block]
     if only_group and (text := f"{only_group.confidence()} {only_group.verdict()}".strip()):
         yield Paragraph(text, lead="How sure?")
     yield Paragraph(exact_or_heuristic(results), lead="Exact or heuristic?")
+    if text := verified_optima(results):
+        yield Paragraph(text, lead="Verified?")
     if only_group is None:
         yield groups_table(results)
 

@@ -1,4 +1,4 @@
-"""When an exact method is the better choice: it is quick, or no slower than searching."""
+"""When an exact method is the better choice: it is quick, or no slower than searching. And what is verified."""
 
 import math
 
@@ -52,6 +52,18 @@ def exact_or_heuristic(results: Results) -> str:
     if untried := runs["case"].nunique() - len(times):
         sentences.append(f"No proof was tried on {counted(untried, 'instance')}.")
     return " ".join(sentences)
+
+
+def verified_optima(results: Results) -> str:
+    """Nothing, unless the suite asked for certificates."""
+    states = [proof.certificate if (proof := results.proof(case)) else "" for case in results.cases]
+    if not any(states):
+        return ""
+    others = [results.full_label(index) for index, state in enumerate(states) if state != "verified"]
+    count = f"{len(states) - len(others)} of the {len(states)}" if others else f"all {len(states)}"
+    scope = f"{count} references" if len(states) > 1 else "no reference" if others else "the reference"
+    text = f"A certificate was checked in whole numbers, without a solver, for {scope}."
+    return text + (f" Not verified: {named(others)}." if others else "")
 
 
 def _choice(results: Results, better: dict[int, bool], fastest: dict[int, float]) -> list[str]:

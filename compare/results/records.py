@@ -40,6 +40,10 @@ class Run:
     """A failed solver's last output and traceback, or CBC's log."""
     modelled: bool = False
     """Whether truegap solved a model itself, so that a proof is not just the word of a user's solver."""
+    certificate: str = ""
+    """If one was asked for: "none", "written", "verified" or "rejected". The note says why it was rejected."""
+    proof: dict[str, Any] | None = None
+    """The certificate's tree, on its way from the solver to its file. It is never stored."""
 
     @property
     def is_claim(self) -> bool:

@@ -76,6 +76,7 @@ def contradictions(case: Case, proof: Run | None, runs: Sequence[tuple[str, Run]
     """Each claim about the optimum that a checked solution, or a published or given value, shows to be false."""
     named = [(case.proof_solver, proof), *runs] if proof else runs
     found = [f"{case.label}: {name}: {run.note}" for name, run in named if run.stop_reason == "mismatch"]
+    found += [f"{case.label}: {name}: {run.note}" for name, run in named if run.certificate == "rejected"]
     # Each value and bound has a name, and the slack of its rounding.
     values = [(run.objective, f"{name} with seed {run.seed}", 0.0) for name, run in named if run.objective is not None]
     bounds = [(run.bound, f"the bound that {name} proved", 0.0) for name, run in named if run.bound is not None]

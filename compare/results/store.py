@@ -26,6 +26,7 @@ class Store:
 
     def __init__(self, folder: Path | None) -> None:
         """With no folder, the store lives in memory."""
+        self.folder = folder
         self.path = ":memory:" if folder is None else folder / FILE_NAME
         with self._explained():
             if folder is not None:

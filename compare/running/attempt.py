@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.errors import Mismatch
-from ...models.outcome import ModelOutcome, Sense, shortfall
+from ...models.outcome import CertifiedOutcome, ModelOutcome, Sense, shortfall
 from ..results.records import SOLVED, Run, Status
 from ..suites.jobs import Job, Task
 from .machine import describe_machine
@@ -61,7 +61,7 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
         np.random.seed(task.seed % 2**32)
     rng, progress = np.random.default_rng(task.seed), progress or Progress()
     budget = Budget(task.limits.time_limit, task.limits.iterations, task.limits.target, task.sense)
-    budget.start = task.start
+    budget.start, budget.certify = task.start, task.certify
     progress.follow(budget)
     try:
         answer = function(instance, rng, budget)
@@ -71,6 +71,8 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
         outcome = Outcome(plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
         if isinstance(answer, ModelOutcome):
             outcome = ModelOutcome(**vars(outcome), objective=answer.objective)
+        elif isinstance(answer, CertifiedOutcome):
+            outcome = CertifiedOutcome(**vars(outcome), proof=answer.proof)
     except Mismatch as error:
         return replace(unfinished(Progress(), budget.elapsed, "invalid", str(error)), stop_reason="mismatch")
     except InputError as error:
@@ -175,6 +177,7 @@ def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Ru
         machine=describe_machine(),
         log=made.log if made.failure or status not in SOLVED or task.solver.built_in else "",
         modelled=modelled,
+        proof=outcome.proof if isinstance(outcome, CertifiedOutcome) else None,
     )
 
 

@@ -19,6 +19,7 @@ from ..suites.entries import Entry, effort_for, jobs_for
 from ..suites.jobs import Job
 from ..suites.suite import Suite
 from .attempt import replay, still_scores
+from .certifying import certified
 from .cluster import ClusterPool
 from .pool import LocalPool, Pool
 
@@ -62,8 +63,8 @@ class Conductor:
         lacking = [job for key, job in unique.items() if key not in runs]
         replayed = [(job.key, replay(job)) for job in lacking if job.recorded]
         for key, run in itertools.chain(replayed, self._pool.run([job for job in lacking if not job.recorded])):
-            self.store.add(key, run)
-            runs[key] = run
+            runs[key] = certified(unique[key], run, self.store.folder)
+            self.store.add(key, runs[key])
             self.bars.advance(bar)
         return runs
 

@@ -14,6 +14,7 @@ from ...models.errors import unknown
 from ...models.fingerprints import fingerprint, former_fingerprint
 from ...models.formats.text import is_path
 from ..catalogue import scorer_edition
+from ..results.files import safe_name
 from ..results.records import Case, Limits
 from ..results.references import published
 from .datasets import DataFolder
@@ -118,7 +119,10 @@ def _with_proofs(suite: Suite, reference: ReferenceSpec, problem: Problem[Any], 
         if spec.name == reference.solver and not spec.results and problem.name in (spec.problems or [problem.name]):
             source, settings = spec.source, spec.settings | reference.settings
     solver = find_solver(problem, source, settings, suite.folder)
-    return [entry.proven_by(proof_job(entry, solver, reference.time_limit), name) for entry in entries]
+    return [
+        entry.proven_by(proof_job(entry, solver, reference.time_limit, certify=reference.certificates), name)
+        for entry in entries
+    ]
 
 
 def make_entry(
@@ -167,14 +171,21 @@ def make_entry(
     )
 
 
-def proof_job(entry: Entry, solver: Solver, seconds: float, start: Any = None) -> Job:
+def proof_job(entry: Entry, solver: Solver, seconds: float, start: Any = None, certify: bool = False) -> Job:
     problem = entry.problem
     task = Task(
-        solver, seed=0, limits=Limits(seconds), sense=problem.sense, deadline=deadline_for(seconds), start=start
+        solver,
+        seed=0,
+        limits=Limits(seconds),
+        sense=problem.sense,
+        deadline=deadline_for(seconds),
+        start=start,
+        certify=certify,
     )
     # A user's function need not have a digest of its own unless the run is stored, which a fingerprint shows.
     key = run_key(problem, entry.case.fingerprint, task) if entry.case.fingerprint else "proof"
-    return Job(key=key, problem=problem, instance=entry.instance, task=task)
+    file = Path("certificates", f"{safe_name(entry.case.label)}-{entry.case.fingerprint[:8]}.json.gz")
+    return Job(key=key, problem=problem, instance=entry.instance, task=task, certificate_file=file if certify else None)
 
 
 def _sources(given: Any, folder: Path, data: DataFolder, tables: list[Path]) -> list[Any]:
@@ -263,12 +274,23 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
             _recorded_job(suite, entry, solver, row, limits) for row in solver.results if row.instance in entry.names
         ]
     check_placeholders(solver, limits)
-    jobs, problem = [], entry.problem
+    jobs, problem, file = [], entry.problem, suite.certificate_file
     for seed in range(suite.first_seed, suite.first_seed + (effort.seeds or _DEFAULT_SEEDS)):
-        task = Task(solver=solver, seed=seed, limits=limits, sense=problem.sense, deadline=deadline)
+        task = Task(
+            solver=solver, seed=seed, limits=limits, sense=problem.sense, deadline=deadline, certify=file is not None
+        )
         key = run_key(problem, entry.case.fingerprint, task) if suite.is_stored else f"{spec.name}, seed {seed}"
         former_key = entry.case.former_fingerprint and run_key(problem, entry.case.former_fingerprint, task)
-        jobs.append(Job(key=key, problem=problem, instance=entry.instance, task=task, former_key=former_key))
+        jobs.append(
+            Job(
+                key=key,
+                problem=problem,
+                instance=entry.instance,
+                task=task,
+                former_key=former_key,
+                certificate_file=file,
+            )
+        )
     return jobs
 
 

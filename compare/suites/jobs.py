@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from datetime import date, time
 from functools import cache
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ class Task:
     """Seconds after which the solver's process is ended."""
     start: Any = None
     """A solution for a proof to begin from."""
+    certify: bool = False
+    """Whether a proof should come with its certificate."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Job:
     """Where a store of format 1 would hold this run."""
     recorded: Recorded | None = None
     """The run itself, if it was made elsewhere."""
+    certificate_file: Path | None = None
+    """Where the certificate goes. In a store with a folder, it is relative to that and is verified too."""
 
 
 def deadline_for(time_limit: float | None) -> float | None:
@@ -55,6 +59,7 @@ def run_key(problem: Problem[Any], instance_digest: str, task: Task) -> str:
     """Changes with anything that could change the run: instance, code, settings, seed or budget."""
     code = [scorer_edition(problem) or _scorer_digest(problem.score), task.solver.code_digest]
     parts = [instance_digest, code, task.solver.settings, task.seed, vars(task.limits), task.deadline]
+    parts += ["certified"] * task.certify
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_as_text).encode()).hexdigest()[:32]
 
 

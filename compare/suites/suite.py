@@ -44,6 +44,7 @@ class ReferenceSpec(Settings):
     solver: Any = None
     """The default is `exact`, where the problem has one."""
     settings: dict[str, Any] = Field(default_factory=dict)
+    certificates: bool = False
 
 
 class InstancesSpec(Effort):
@@ -135,6 +136,8 @@ class Suite:
     """For runs without a time limit, which nobody may be watching."""
     is_stored: bool = True
     """Whether its runs need keys that find them again."""
+    certificate_file: Path | None = None
+    """For a suite of one run."""
 
     @property
     def folder(self) -> Path:

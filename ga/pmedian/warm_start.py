@@ -15,7 +15,7 @@ BYTES_PER_PAIR = exact.BYTES_PER_PAIR
 def solve(instance: PMedian, rng: Generator, budget: Budget) -> Outcome:
     return (
         enumeration.enumerate_sites(instance, budget)
-        if enumeration.is_tiny(instance)
+        if enumeration.is_tiny(instance) and not budget.certify
         else search(instance, rng, budget)
     )
 

@@ -42,15 +42,10 @@ def best_order(instance: TSP, rng: Generator, budget: Budget, settings: MemeticS
     """The best order of the cities, even if it needs a road that is missing."""
     if instance.cities < FEWEST_SEARCHED_CITIES:
         return enumerate_tours(instance, budget)
-    search = _Search(instance, rng, budget, settings)
-    steps = search.evolve()
-    budget.steps_taken += next(steps)
-    for search.batch in budget.batches(default_iterations(instance)):
-        budget.steps_taken += next(steps)
-    return search.record.solution
+    return Search(instance, rng, budget, settings).run(default_iterations(instance))
 
 
-class _Search:
+class Search:
     """The stages are generators that run at most `batch` iterations at a time, and yield how many they ran."""
 
     def __init__(self, instance: TSP, rng: Generator, budget: Budget, settings: MemeticSettings) -> None:
@@ -58,6 +53,16 @@ class _Search:
         self.graph = graph_of(instance)
         self.nodes = len(self.graph.neighbours)
         self.record, self.work = Record(self.graph, budget, instance.penalty), new_workspace(self.nodes)
+        self._steps = self.evolve()
+
+    def run(self, default: int) -> Ints:
+        """The best order once the budget is exhausted. If the budget is then extended, the search can go on."""
+        if not self.budget.steps_taken:
+            self.budget.steps_taken += next(self._steps)
+        for batch in self.budget.batches(default):
+            self.batch = batch
+            self.budget.steps_taken += next(self._steps)
+        return self.record.solution
 
     def evolve(self) -> Iterator[int]:
         """Run one population after another. Each, once converged, takes in the best tour of those before it."""

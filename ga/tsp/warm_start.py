@@ -1,17 +1,34 @@
-"""The exact method, started from the memetic tour."""
+"""The exact method, started from a quick memetic tour. That search goes on beside the proof for as long as it lasts."""
 
 from numpy.random import Generator
 
 from ...models import Budget, Outcome
+from ...models.arrays import Ints
+from ...models.proofs.formulation import Point
 from ...models.tsp import TSP
 from ...models.tsp.exact import prove, require_room
 from . import memetic
+from .record import FEWEST_SEARCHED_CITIES, enumerate_tours
+
+_FIRST_SHARE, _SHARE_AT_EACH_NODE, _WHOLE_SHARE = 0.5, 0.1, 16
+"""Of the iterations that one population needs."""
 
 
 def solve(instance: TSP, rng: Generator, budget: Budget) -> Outcome:
     require_room(instance)
-    iterations = min(instance.cities**2 // 2 + 1, 8 * memetic.default_iterations(instance))
-    tour = memetic.best_order(
-        instance, rng, budget.part(0.3, iterations, same_objective=True), memetic.MemeticSettings()
-    )
-    return prove(instance, tour, budget)
+    usual = min(instance.cities**2 // 10 + 1, memetic.default_iterations(instance))
+    warm_start = budget.part(0.3, int(_FIRST_SHARE * usual) + 1, same_objective=True)
+    if instance.cities < FEWEST_SEARCHED_CITIES:
+        return prove(instance, enumerate_tours(instance, warm_start), budget)
+    search = memetic.Search(instance, rng, warm_start, memetic.MemeticSettings())
+
+    def improve(point: Point) -> Ints | None:
+        done = search.budget.steps_taken
+        if done >= _WHOLE_SHARE * usual:
+            return None
+        search.budget.iterations = done + int(_SHARE_AT_EACH_NODE * usual) + 1
+        search.budget.time_limit = search.budget.elapsed + 0.3 * budget.remaining
+        search.budget.stop_reason = None
+        return search.run(usual)
+
+    return prove(instance, search.run(usual), budget, improve)

@@ -36,10 +36,25 @@ def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, round
     """Distances between rows of coordinates. For `geo` and `great-circle` a row is latitude, longitude."""
     require_memory(8 * len(origins) * len(destinations), f"a {len(origins):,} by {len(destinations):,} distance table")
     matrix = np.empty((len(origins), len(destinations)))
+    if metric in ("euclidean", "att"):
+        _fill_with_straight_lines(matrix, origins, destinations, rule(metric, rounding))
+        return matrix
     points = np.vstack([origins, destinations], dtype=np.float64)
     with interpreted(matrix.size <= _MOST_INTERPRETED), np.errstate(all="ignore"):
         _fill(matrix, points, rule(metric, rounding))
     return matrix
+
+
+def _fill_with_straight_lines(matrix: Floats, origins: Floats, destinations: Floats, how: Rule) -> None:
+    """What `distance` gives, to the last bit, but in NumPy: the usual tables then need no kernel."""
+    rows = 1 + 2**15 // max(1, len(destinations))
+    axes = np.array(destinations, dtype=np.float64).T.copy()
+    for first in range(0, len(matrix), rows):
+        block = np.asarray(origins[first : first + rows], dtype=np.float64).T[:, :, None]
+        squares = [(ours - theirs) ** 2 for ours, theirs in zip(block, axes, strict=True)]
+        length = np.sqrt((squares[0] + squares[1]) / 10.0 if how.metric == _ATT else sum(squares[1:3], squares[0]))
+        rounded = {_NEAREST: lambda values: np.floor(values + 0.5), _FLOOR: np.floor, _CEIL: np.ceil}.get(how.rounding)
+        matrix[first : first + rows] = rounded(length) if rounded else length
 
 
 def are_great_circles(table: Floats, origins: Floats | None, destinations: Floats | None) -> bool:

@@ -21,8 +21,8 @@ def tidied(choices: Choices, p: int) -> Choices | None:
     return Choices(fixings, np.where(members, np.searchsorted(waiting, region), -1))
 
 
-def halves(pairs: Pairs, choices: Choices, usage: Floats) -> tuple[Choices, Choices]:
-    """The choices with a doubtful region closed, and with it served."""
+def halves(pairs: Pairs, choices: Choices, usage: Floats) -> tuple[Flags, Choices, Choices]:
+    """A doubtful region, the choices with it closed, and the choices with it served."""
     fixings, region = choices
     inside = _doubtful_sites(pairs, choices, usage)
     parent = region[inside.argmax()]
@@ -30,10 +30,10 @@ def halves(pairs: Pairs, choices: Choices, usage: Floats) -> tuple[Choices, Choi
         inside = np.arange(len(usage)) == np.argmin(np.where(fixings == FREE, np.abs(usage - 0.5), np.inf))
     closed = Choices(np.where(inside, CLOSED, fixings).astype(np.int8), region)
     if inside.sum() == 1:
-        return closed, Choices(np.where(inside, OPEN, fixings).astype(np.int8), region)
+        return inside, closed, Choices(np.where(inside, OPEN, fixings).astype(np.int8), region)
     # Serving part of a region serves the whole, so the part takes its place.
     others = np.where(region == parent, -1, region)
-    return closed, Choices(fixings, np.where(inside, region.max() + 1, others))
+    return inside, closed, Choices(fixings, np.where(inside, region.max() + 1, others))
 
 
 @kernel

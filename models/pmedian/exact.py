@@ -1,12 +1,12 @@
 """Prove a p-median optimum by Lagrangian branch and bound with variable fixing.
 
 Branching wins where p is small. Where p is large, ties make the tree explode but fixing leaves few pairs, so a
-search that does not end soon is handed to HiGHS.
+search that does not end soon is handed to HiGHS, unless a certificate is wanted.
 """
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..outcome import Outcome
 from ..proofs import Incumbent
+from ..proofs.record import Part
 from ..runtime.memory import require_memory
 from .branching import halves, tidied
 from .instance import PMedian, unservable
@@ -31,6 +32,7 @@ class _Node(NamedTuple):
     pairs: Pairs
     choices: Choices
     prices: Floats
+    part: Part
 
 
 def require_room(instance: PMedian) -> None:
@@ -42,7 +44,7 @@ def prove(instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Int
     require_room(instance)
     search = _Search(instance, budget, improve or (lambda sites: sites))
     search.run(start)
-    return search.best.outcome(if_infeasible=unservable(instance))
+    return search.best.outcome(if_infeasible=unservable(instance), proof=search.written)
 
 
 def _nodes_before_milp(root: _Node) -> float:
@@ -57,19 +59,21 @@ class _Search:
         self.table = table = weighted(instance)
         nearest = math.fsum(table.costs.min(axis=1))
         self.best = Incumbent(table.total, budget, step=table.step, bound=nearest, ceiling=table.penalty)
+        self.proof = Part()
 
     def run(self, start: Ints) -> None:
         best, costs = self.best, self.table.costs
         best.offer(start)
         best.offer_start()
+        self.note(self.proof, costs.min(axis=1))
         if best.proven or self.budget.out_of_time():
             return
         choices = Choices(np.full(self.instance.sites, FREE, dtype=np.int8), np.full(self.instance.sites, -1))
         prices = costs[:, start].min(axis=1)
-        root = self.tighten_root(_Node(best.bound, all_pairs(costs, self.table.penalty), choices, prices))
+        root = self.tighten_root(_Node(best.bound, all_pairs(costs, self.table.penalty), choices, prices, self.proof))
         if root is None:
             return best.raise_bound(math.inf)
-        pending, patience = [root], _nodes_before_milp(root)
+        pending, patience = [root], math.inf if self.budget.certify else _nodes_before_milp(root)
         while not best.proven and not self.budget.out_of_time():
             patience -= 1
             if patience <= 0:
@@ -104,6 +108,7 @@ class _Search:
         node = unsettled
         aim, enough = self.best.cost, self.best.cutoff
         relaxation = relax(node.pairs, node.choices, self.instance.p, node.prices, aim, enough, rounds, step)
+        self.note(node.part, relaxation.prices)
         if relaxation.bound <= enough:
             self.best.offer(np.flatnonzero(relaxation.chosen))
         room = self.best.cutoff - relaxation.bound
@@ -114,17 +119,21 @@ class _Search:
         fixings[rise > room] = np.where(relaxation.chosen[rise > room], OPEN, CLOSED)
         pairs = narrow(node.pairs, fixings, relaxation.prices, np.where(relaxation.chosen, 0.0, rise), room)
         choices = Choices(fixings, node.choices.region)
-        tightened = self.unsettled(_Node(max(node.bound, relaxation.bound), pairs, choices, relaxation.prices))
+        tightened = self.unsettled(
+            _Node(max(node.bound, relaxation.bound), pairs, choices, relaxation.prices, node.part)
+        )
         return None if tightened is None else (tightened, relaxation)
 
     def unsettled(self, node: _Node) -> _Node | None:
         """The node made ready for a relaxation, or None if it strands a client or a region, or leaves no choice."""
         choices = tidied(node.choices, self.instance.p)
         if choices is None or np.any(node.pairs.start[1:] == node.pairs.start[:-1]):
+            self.note(node.part, node.prices)
             return None
         for sites in (np.flatnonzero(choices.fixings == OPEN), np.flatnonzero(choices.fixings != CLOSED)):
             if len(sites) == self.instance.p:
                 self.best.offer(sites)
+                self.note(node.part, self.table.costs[:, sites].min(axis=1))
                 return None
         return node._replace(choices=choices)
 
@@ -134,4 +143,13 @@ class _Search:
         if tightened is None:
             return []
         node, relaxation = tightened
-        return [node._replace(choices=half) for half in halves(node.pairs, node.choices, relaxation.usage)]
+        region, *both = halves(node.pairs, node.choices, relaxation.usage)
+        parts = node.part.divide(np.flatnonzero(region)) if self.budget.certify else (node.part, node.part)
+        return [node._replace(choices=half, part=part) for half, part in zip(both, parts, strict=True)]
+
+    def note(self, part: Part, prices: Floats) -> None:
+        if self.budget.certify:
+            part.bounds.append(prices)
+
+    def written(self) -> dict[str, Any]:
+        return {"tree": self.proof.listed(np.ndarray.tolist, np.ndarray.tolist)}

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, is_whole
 from ..budget import Budget
 from ..errors import InvalidSolution
-from ..outcome import LARGEST_EXACT, RELATIVE_TOLERANCE, Outcome
+from ..outcome import LARGEST_EXACT, RELATIVE_TOLERANCE, CertifiedOutcome, Outcome
 
 MOST_NEAR_TIES = 20
 """How many solutions a search rules out one by one, where its bounds are too coarse, before it gives up."""
@@ -117,12 +117,15 @@ class Incumbent:
             self.bound = bound
             self.budget.report_bound(self.objective(min(bound, self.cost)))
 
-    def outcome(self, note: str = "", *, if_infeasible: str = "") -> Outcome:
-        """The answer as it stands."""
-        if self.proven and self.solution is None:
-            return Outcome(proven=True, note=if_infeasible or note)
+    def outcome(
+        self, note: str = "", *, if_infeasible: str = "", proof: Callable[[], dict[str, Any]] | None = None
+    ) -> Outcome:
+        """The answer as it stands. `proof` writes the certificate's tree, if there is one and it is wanted."""
         if self.proven:
-            return Outcome(self.solution, self.objective(self.cost), proven=True, note=note)
+            bound, note = (None, if_infeasible or note) if self.solution is None else (self.objective(self.cost), note)
+            if proof and self.budget.certify:
+                return CertifiedOutcome(self.solution, bound, proven=True, note=note, proof=proof())
+            return Outcome(self.solution, bound, proven=True, note=note)
         if not self.budget.out_of_time():
             self.budget.stop("solver_stopped")
         return Outcome(self.solution, self.objective(self.bound) if math.isfinite(self.bound) else None, note=note)

@@ -11,12 +11,8 @@ from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import platformdirs
-from numba.extending import typeof_impl
 
-from . import clock  # noqa: F401  The clock must be listening before anything compiles.
-from .callees import Callee
 from .sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,8 +32,8 @@ def tight_kernel(function: Function) -> Function:
 
 @contextlib.contextmanager
 def interpreted(wanted: bool = True) -> Iterator[None]:
-    """Run kernels as plain Python. It is for tiny inputs, where a test shows that no bit of the result changes."""
-    token = _INTERPRETED.set(wanted)
+    """Run kernels as plain Python. It is for tiny inputs and for `verify`, where tests show that no bit changes."""
+    token = _INTERPRETED.set(wanted or _INTERPRETED.get())
     try:
         yield
     finally:
@@ -57,7 +53,7 @@ class _Kernel:
 
     @cached_property
     def _entry(self) -> Callable[..., Any]:
-        folder = cache_folder(Path(inspect.getfile(self._function)))
+        numba, folder = _numba(), cache_folder(Path(inspect.getfile(self._function)))
         # Numba reads its cache folder while decorating; the user's own functions keep theirs.
         settings = vars(sys.modules["numba.core.config"])
         users_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
@@ -67,13 +63,22 @@ class _Kernel:
             settings["CACHE_DIR"] = users_folder
 
     @cached_property
-    def callee(self) -> Callee:
+    def callee(self) -> Any:
+        from .callees import Callee
+
         return Callee(self._function, self._options)
 
 
-@typeof_impl.register(_Kernel)
-def _type_within_a_kernel(called: _Kernel, _: object) -> Any:
-    return numba.typeof(called.callee)
+@cache
+def _numba() -> Any:
+    """Loaded for the first kernel that has to run, with the clock listening before anything compiles."""
+    import numba
+    from numba.extending import typeof_impl
+
+    from . import compiler_events  # noqa: F401
+
+    typeof_impl.register(_Kernel)(lambda called, _: numba.typeof(called.callee))
+    return numba
 
 
 @cache

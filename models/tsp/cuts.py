@@ -1,58 +1,86 @@
-"""Find the sets of cities that a solution of the degree equations leaves too weakly joined to the rest."""
+"""Find the subtour cuts and the combs that a solution of the degree equations violates."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from ..arrays import Flags, Floats, Ints
-from ..runtime.compiled import kernel
+from ..proofs.formulation import LEAST_VIOLATION
+from .combs import blossoms, tighten
+from .support import Graph, pair_off, shrunk, small_cuts
 
-_ZERO = 1e-7
-_VIOLATED = 2 - 1e-4
-
-
-def violated_sets(cities: int, tails: Ints, heads: Ints, x: Floats) -> list[Flags]:
-    """Sets S with x(delta(S)) < 2, counting both directions, among them a minimum cut. Empty if there are none."""
-    used = x > _ZERO
-    tails, heads, x = tails[used], heads[used], x[used]
-    pieces, piece = _components(cities, tails, heads)
-    if pieces > 1:
-        return [piece == label for label in range(pieces)]
-    # If any cut is violated, so is one that crosses no whole edge (Padberg and Rinaldi), so those may be shrunk.
-    whole = x > 1 - _ZERO
-    groups, group = _components(cities, tails[whole], heads[whole])
-    weights = np.zeros((groups, groups))
-    np.add.at(weights, (group[tails], group[heads]), x)
-    sides, values = phase_cuts(weights + weights.T)
-    return [side[group] for side in sides[values < _VIOLATED]]
+_VIOLATED = 2 - 2 * LEAST_VIOLATION
+_WORTH_TIGHTENING, _TIGHTENING_PASSES = 1.3, 3
+_FINENESS = 12
+_LEAST_COMB_VIOLATION = 0.01
 
 
-def _components(cities: int, tails: Ints, heads: Ints) -> tuple[int, Ints]:
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(cities, cities))
-    return csgraph.connected_components(graph, directed=False)
+class Edges(NamedTuple):
+    tails: Ints
+    heads: Ints
+    x: Floats
 
 
-@kernel
-def phase_cuts(weights: Floats) -> tuple[Flags, Floats]:
-    """One side and the value of the cut of each phase of Stoer and Wagner (1997). The least is a minimum cut.
+def violated_sets(nodes: int, edges: Edges) -> Flags:
+    """Sets S with x(δ(S)) < 2, among them a minimum cut. Empty if there are none.
 
-    A phase adds the nodes in order of their pull to those already added, cuts off the last and merges it into the
-    one before. `weights` is symmetric and is overwritten.
+    Two groups are joined where that makes neither's cut larger, which loses no minimum cut (Padberg and Rinaldi, 1990).
     """
-    size = len(weights)
-    sides, values = np.zeros((size - 1, size), dtype=np.bool_), np.zeros(size - 1)
-    owner, pull = np.arange(size), np.zeros(size)
-    for phase in range(size - 1):
-        for node in range(size):
-            pull[node] = 0.0 if owner[node] == node else -np.inf
-        before = last = 0
-        for _ in range(size - phase):
-            before, last = last, pull.argmax()
-            values[phase], pull[last] = pull[last], -np.inf
-            for node in range(size):
-                pull[node] += weights[last, node]
-        for node in range(size):
-            weights[before, node] += weights[last, node]
-            weights[node, before] = weights[before, node]
-            if owner[node] == last:
-                sides[phase, node], owner[node] = True, before
-    return sides, values
+    found = []
+    for group, graph in _shrinking(nodes, edges, None):
+        is_last = len(_tight_arcs(graph)) == 0
+        if is_last and len(graph.first) > 1:
+            found.append(small_cuts(graph, graph.weight, _VIOLATED)[:, group])
+        found.append(np.flatnonzero(graph.degree < _VIOLATED)[:, None] == group)
+    sets = np.concatenate(found)
+    return sets[~sets.all(axis=1)]
+
+
+def violated_combs(nodes: int, edges: Edges, near: Ints, rng: np.random.Generator) -> Ints:
+    """The roles of violated combs, the most violated first: from blossoms, and from the `near` ones by small changes.
+
+    Blossoms are separated first among the cities and then among ever larger groups, where they are combs.
+    """
+    found, whole = [near], shrunk(np.arange(nodes), nodes, *edges)
+    for group, graph in _shrinking(nodes, edges, rng):
+        ends = graph.degree[graph.head].reshape(-1, 2).sum(axis=1).repeat(2)
+        found.append(_blossoms(graph, ends - 3 - graph.weight, _WORTH_TIGHTENING)[:, group])
+    roles = np.ascontiguousarray(np.concatenate(found))
+    violations = tighten(whole, roles, _TIGHTENING_PASSES)
+    order = np.argsort(-violations, kind="stable")
+    return roles[order[violations[order] > _LEAST_COMB_VIOLATION]]
+
+
+def violated_blossoms(nodes: int, edges: Edges) -> Ints:
+    """Combs whose teeth are single edges. They hold for any cycle, whichever nodes it visits."""
+    graph = shrunk(np.arange(nodes), nodes, *edges)
+    roles = _blossoms(graph, 1 - graph.weight, 1 - _LEAST_COMB_VIOLATION)
+    return roles[np.isfinite(tighten(graph, roles, 0))]
+
+
+def _blossoms(graph: Graph, as_tooth: Floats, limit: float) -> Ints:
+    as_tooth = np.maximum(0.0, as_tooth)
+    # Coarse capacities need far fewer augmenting paths, and lose only blossoms that are barely violated.
+    capacity = np.rint(np.minimum(graph.weight, as_tooth) * _FINENESS) / _FINENESS
+    return blossoms(graph, as_tooth, small_cuts(graph, capacity, 1 - _LEAST_COMB_VIOLATION), limit)
+
+
+def _shrinking(nodes: int, edges: Edges, rng: np.random.Generator | None) -> Iterator[tuple[Ints, Graph]]:
+    """Each node's group and the groups' graph, again and again as tight pairs are joined, in any order or at random."""
+    group, groups = np.arange(nodes), nodes
+    while True:
+        graph = shrunk(group, groups, *edges)
+        yield group, graph
+        if len(arcs := _tight_arcs(graph)) == 0:
+            return
+        label = np.empty(groups, dtype=np.int64)
+        groups = pair_off(graph, arcs if rng is None else rng.permutation(arcs), label)
+        group = label[group]
+        if rng is not None and len(arcs) < 3:
+            return
+
+
+def _tight_arcs(graph: Graph) -> Ints:
+    larger = np.maximum(graph.degree[graph.head[::2]], graph.degree[graph.head[1::2]])
+    return 2 * np.flatnonzero(2 * graph.weight[::2] > larger - 1e-7)

@@ -1,0 +1,105 @@
+"""`truegap verify`: check a certificate. It runs no solver, and loads neither one nor Numba."""
+
+import json
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument
+
+from ...models import InputError, Problem
+from ...models.certificates import Malformed, Rejected
+from ...models.certificates.format import read
+from ...models.fingerprints import portable_fingerprint
+from ...models.outcome import RELATIVE_TOLERANCE
+from ...models.runtime.compiled import interpreted
+from ..catalogue import CERTIFIED, certificate_checker
+from ..reporting.wording import series
+from ..suites.datasets import DataFolder
+from ..suites.inputs import find_problem, read_instance
+from .arguments import parse_words
+from .options import AsJson, Data
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """`status` is `optimal` or `infeasible` if the certificate proves that, and otherwise `rejected`."""
+
+    status: str
+    objective: float | None = None
+    tolerance: float | None = None
+    """No solution is better by this share of the objective, or more. With whole costs it is 0: none is better."""
+    leaves: int | None = None
+    reason: str = ""
+    """Why it is rejected."""
+    read_as: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.status != "rejected"
+
+
+def verify(
+    problem: "str | Problem[Any]",
+    input: Any,
+    certificate: str | PathLike[str],
+    *,
+    data: DataFolder = None,
+    **options: Any,
+) -> Verification:
+    """Check, in whole numbers, a proof that `solve` or anyone else has written.
+
+    Args:
+        problem: As for `solve`, like `input`, `data` and `options`.
+        certificate: Its file, gzipped or not.
+
+    Returns:
+        A `Verification`. A certificate that proves less than it claims gives one too, with the `reason`.
+
+    Raises:
+        InputError: The input or an option cannot be used, or the file is no certificate or is too large.
+    """
+    found, file = find_problem(problem), Path(certificate)
+    if (check := certificate_checker(found)) is None:
+        raise InputError(f"{found.name} has no certificates; {series(list(CERTIFIED))} have")
+    read_as = ""
+    try:
+        content = read(file)
+        with interpreted():
+            instance, read_as = read_instance(found, input, options, data)
+            if "instance" in content and content["instance"] != portable_fingerprint(found.name, instance):
+                raise Rejected("it was written for another instance; give the input and the options that solve had")
+            verified = check(instance, content)
+    except Malformed as error:
+        raise InputError(f"{file} is no certificate: {error}") from None
+    except Rejected as reason:
+        return Verification(status="rejected", reason=str(reason), read_as=read_as)
+    return Verification(
+        status="infeasible" if verified.objective is None else "optimal",
+        objective=verified.objective,
+        tolerance=0.0 if verified.exact or verified.objective is None else RELATIVE_TOLERANCE,
+        leaves=verified.leaves,
+        read_as=read_as,
+    )
+
+
+def shell(
+    words: Annotated[list[str], Argument(metavar="PROBLEM INPUT CERTIFICATE [--OPTION VALUE]...", show_default=False)],
+    as_json: AsJson = False,
+    data: Data = None,
+) -> None:
+    """Check the certificate of an optimum, without a solver.
+
+    CERTIFICATE is what solve --certificate wrote. Further options belong to the problem, as for solve.
+    """
+    (problem, source, certificate), options = parse_words(words, "verify", "PROBLEM INPUT CERTIFICATE")
+    result = verify(problem, source, certificate, data=data, **options)
+    if as_json:
+        print(json.dumps(asdict(result)))
+    else:
+        for name, value in asdict(result).items():
+            if value not in (None, ""):
+                print(f"{name.replace('_', ' ')}: {f'{value:.12g}' if isinstance(value, float) else value}")
+    raise typer.Exit(0 if result.passed else 1)

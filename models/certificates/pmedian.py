@@ -1,0 +1,105 @@
+"""Check a certificate for a choice of sites.
+
+At any prices u, site j is worth the sum over clients of max(0, u(i) - c(i,j)). No choice of sites costs less than
+sum(u) less the worth of its sites, and one that serves i from j costs max(0, c(i,j) - u(i)) more than that.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..pmedian import PMedian
+from .format import Rejected, indices, numbers
+from .grid import Grid, total
+from .tree import Verified, claimed_value, count_closed_leaves
+
+
+def check(instance: PMedian, certificate: dict[str, Any]) -> Verified:
+    p, sites, exists = instance.p, instance.sites, np.isfinite(instance.costs)
+    costs = np.multiply(instance.weights[:, None], instance.costs, where=exists, out=instance.costs.copy())
+
+    def services(solution: Any) -> Floats:
+        chosen = indices(solution, "the sites of the solution", sites)
+        if len(chosen) != p:
+            raise Rejected(f"its solution has {len(chosen)} sites, not {p}")
+        return costs[:, chosen].min(axis=1)
+
+    objective, value = claimed_value(certificate, services, costs.max(axis=1, where=exists, initial=0.0))
+    grid, nowhere = Grid(costs[exists], value), np.zeros(sites, dtype=bool)
+    exists &= costs <= 2 * float(value)  # The others are of no interest, and need not fit the grid.
+    everything = Choices(grid, len(costs), p, *np.nonzero(exists), grid.whole(costs[exists]), nowhere, nowhere, ())
+    return Verified(objective, grid.exact, count_closed_leaves(certificate, everything if value else None))
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The choices of p sites with all that are `opened`, none that is `closed` and one of each region.
+
+    Each client is served along one of the pairs, from a site that is no further than any other open one.
+    """
+
+    grid: Grid
+    clients: int
+    p: int
+    client: Ints
+    site: Ints
+    cost: Ints
+    opened: Flags
+    closed: Flags
+    regions: tuple[Ints, ...]
+
+    def bounded(self, multipliers: Any) -> Self | None:
+        prices = self.grid.summable(numbers(multipliers, "prices", self.clients), times=8 + 4 * len(self.regions))
+        usable = ~self.closed[self.site]
+        waiting = [region[~self.closed[region]] for region in reversed(self.regions) if not self.opened[region].any()]
+        is_stranded = np.bincount(self.client[usable], minlength=self.clients).min() == 0
+        if is_stranded or not all(map(len, waiting)) or not self.opened.sum() <= self.p <= (~self.closed).sum():
+            return None
+        prices = prices.astype(object) if self.cost.dtype == object else prices
+        # A price above the cost of an open site earns nothing, and only adds to the worth of others.
+        at_open = self.opened[self.site]
+        np.minimum.at(prices, self.client[at_open], self.cost[at_open])
+        extra, worth = self.cost - prices[self.client], np.zeros(len(self.opened), dtype=prices.dtype)
+        gainful = extra < 0
+        np.subtract.at(worth, self.site[gainful], extra[gainful])
+
+        opened, closed = self.opened, self.closed
+        for rent in self._rents(worth, waiting):
+            bound, reduced = self._bound(total(prices), worth, waiting, rent)
+            if bound > self.grid.best_of_interest:
+                return None
+            room = self.grid.room_above(bound, reduced)
+            opened, closed = opened | (-reduced > room) & ~self.closed, closed | (reduced > room) & ~self.opened
+            opening = np.where(self.opened, 0, np.maximum(reduced, 0))
+            usable &= np.maximum(extra, 0) + opening[self.site] <= room
+        client, site, cost = self.client[usable], self.site[usable], self.cost[usable]
+        return replace(self, client=client, site=site, cost=cost, opened=opened, closed=closed)
+
+    def _bound(self, paid: int, worth: Ints, waiting: list[Ints], rent: int) -> tuple[int, Ints]:
+        """Charge each open site any rent, and refund p of them. A region's sites get a bonus, which one must earn."""
+        bound, reduced = paid - rent * self.p, rent - (worth if rent < 2**56 else worth.astype(object))
+        for region in waiting:
+            bonus = max(0, int(reduced[region].min()))
+            bound += bonus
+            reduced[region] -= bonus
+        return bound + total(reduced[self.opened | ((reduced < 0) & ~self.closed)]), reduced
+
+    def _rents(self, worth: Ints, waiting: list[Ints]) -> list[int]:
+        """Good rents, though any would do: the worth of the last site that would be chosen, and of the next."""
+        taken = self.opened.copy()
+        for region in waiting:
+            taken[region[worth[region].argmax()]] |= not taken[region].any()
+        others, wanted = np.sort(worth[~taken & ~self.closed])[::-1], self.p - int(taken.sum())
+        prohibitive = 2 * self.grid.best_of_interest + 2 * total(worth) + 2
+        return [
+            prohibitive if rank < 0 else int(others[rank]) if rank < len(others) else 0 for rank in (wanted - 1, wanted)
+        ]
+
+    def halves(self, split: Any) -> tuple[Self, Self]:
+        """None of the sites is open, or some is."""
+        region = indices(split, "the sites of a split", len(self.opened))
+        inside = np.bincount(region, minlength=len(self.opened)) > 0
+        served = replace(self, opened=self.opened | inside) if len(region) == 1 else self
+        return replace(self, closed=self.closed | inside), replace(served, regions=(*self.regions, region))
