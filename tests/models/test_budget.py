@@ -37,8 +37,8 @@ def test_the_clock_leaves_out_compilation(monkeypatch):
         wall[0] += 3600 * paused
 
     monkeypatch.setattr(clock, "time", type("Time", (), {"perf_counter": staticmethod(lambda: wall[0])}))
-    monkeypatch.setattr(clock._watch, "observers", [an_hour_passes])
-    monkeypatch.setattr(clock._watch, "total", 0.0)
+    monkeypatch.setattr(clock._events().WATCH, "observers", [an_hour_passes])
+    monkeypatch.setattr(clock._events().WATCH, "total", 0.0)
     budget = Budget()
     numba.njit(lambda: 1)()
     assert True in pauses

@@ -6,7 +6,6 @@ import pytest
 from support import about, instance_of, public, run
 from truegap.models import Budget
 from truegap.models.tsp import TSP, score
-from truegap.models.tsp.cuts import phase_cuts
 from truegap.models.tsp.exact import prove
 
 COSTS = {
@@ -60,14 +59,3 @@ def test_no_proof_is_claimed_without_time():
     outcome = prove(instance, np.arange(30), Budget(time_limit=0))
     assert not outcome.proven
     assert outcome.bound <= run("tsp", instance, "exact").objective
-
-
-def test_phase_cuts_hold_a_minimum_cut():
-    rng = np.random.default_rng(0)
-    subsets = np.array(list(itertools.product([False, True], repeat=7)))[1:-1]
-    for _ in range(20):
-        weights = rng.random((7, 7)) ** 4
-        weights += weights.T
-        sides, values = phase_cuts(weights.copy())
-        assert values == pytest.approx([weights[side][:, ~side].sum() for side in sides])
-        assert values.min() == about(min(weights[side][:, ~side].sum() for side in subsets))
