@@ -2,18 +2,30 @@
 
 At any prices u, site j is worth the sum over clients of max(0, u(i) - c(i,j)). No choice of sites costs less than
 sum(u) less the worth of its sites, and one that serves i from j costs max(0, c(i,j) - u(i)) more than that.
+
+Cuts strengthen this. A client is served once, from an open site, so for any set N of sites 2 x(i,N) - y(N) <= 1. Add
+up any such rows, halve and round: the pairs that are used, less ceil(count / 2) for each open site, are at most half
+the number of rows. A multiplier of that cut makes its pairs dearer and its sites worth more.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..pmedian import PMedian
-from .format import Rejected, indices, numbers
+from .format import Malformed, Rejected, field, indices, numbers
 from .grid import Grid, total
 from .tree import Verified, claimed_value, count_closed_leaves
+
+
+class Cut(NamedTuple):
+    pairs: Ints
+    """As client times the number of sites, plus site."""
+    sites: Ints
+    """Each as often as its coefficient says."""
+    most: int
 
 
 def check(instance: PMedian, certificate: dict[str, Any]) -> Verified:
@@ -29,8 +41,21 @@ def check(instance: PMedian, certificate: dict[str, Any]) -> Verified:
     objective, value = claimed_value(certificate, services, costs.max(axis=1, where=exists, initial=0.0))
     grid, nowhere = Grid(costs[exists], value), np.zeros(sites, dtype=bool)
     exists &= costs <= 2 * float(value)  # The others are of no interest, and need not fit the grid.
-    everything = Choices(grid, len(costs), p, *np.nonzero(exists), grid.whole(costs[exists]), nowhere, nowhere, ())
+    cuts = [_checked_cut(rows, number, *costs.shape) for number, rows in enumerate(field(certificate, "cuts", list))]
+    everything = Choices(
+        grid, cuts, len(costs), p, *np.nonzero(exists), grid.whole(costs[exists]), nowhere, nowhere, ()
+    )
     return Verified(objective, grid.exact, count_closed_leaves(certificate, everything if value else None))
+
+
+def _checked_cut(rows: Any, number: int, clients: int, sites: int) -> Cut:
+    if type(rows) is not list or not rows or not all(type(row) is list and row for row in rows):
+        raise Malformed(f"cut {number} must be a list of rows, each a client and then its sites")
+    owners = [indices(row[:1], f"the client of a row of cut {number}", clients) for row in rows]
+    sets = [indices(row[1:], f"the sites of a row of cut {number}", sites) for row in rows]
+    pairs = np.concatenate([owner * sites + members for owner, members in zip(owners, sets, strict=True)])
+    members, counts = np.unique(np.concatenate(sets), return_counts=True)
+    return Cut(pairs, np.repeat(members, (counts + 1) // 2), len(rows) // 2)
 
 
 @dataclass(frozen=True)
@@ -41,6 +66,7 @@ class Choices:
     """
 
     grid: Grid
+    cuts: list[Cut]
     clients: int
     p: int
     client: Ints
@@ -51,23 +77,22 @@ class Choices:
     regions: tuple[Ints, ...]
 
     def bounded(self, multipliers: Any) -> Self | None:
-        prices = self.grid.summable(numbers(multipliers, "prices", self.clients), times=8 + 4 * len(self.regions))
+        prices, cost, worth, refund = self._charged(multipliers)
         usable = ~self.closed[self.site]
         waiting = [region[~self.closed[region]] for region in reversed(self.regions) if not self.opened[region].any()]
         is_stranded = np.bincount(self.client[usable], minlength=self.clients).min() == 0
         if is_stranded or not all(map(len, waiting)) or not self.opened.sum() <= self.p <= (~self.closed).sum():
             return None
-        prices = prices.astype(object) if self.cost.dtype == object else prices
         # A price above the cost of an open site earns nothing, and only adds to the worth of others.
         at_open = self.opened[self.site]
-        np.minimum.at(prices, self.client[at_open], self.cost[at_open])
-        extra, worth = self.cost - prices[self.client], np.zeros(len(self.opened), dtype=prices.dtype)
+        np.minimum.at(prices, self.client[at_open], cost[at_open])
+        extra = cost - prices[self.client]
         gainful = extra < 0
         np.subtract.at(worth, self.site[gainful], extra[gainful])
 
         opened, closed = self.opened, self.closed
         for rent in self._rents(worth, waiting):
-            bound, reduced = self._bound(total(prices), worth, waiting, rent)
+            bound, reduced = self._bound(total(prices) - refund, worth, waiting, rent)
             if bound > self.grid.best_of_interest:
                 return None
             room = self.grid.room_above(bound, reduced)
@@ -76,6 +101,25 @@ class Choices:
             usable &= np.maximum(extra, 0) + opening[self.site] <= room
         client, site, cost = self.client[usable], self.site[usable], self.cost[usable]
         return replace(self, client=client, site=site, cost=cost, opened=opened, closed=closed)
+
+    def _charged(self, multipliers: Any) -> tuple[Ints, Ints, Ints, int]:
+        """The prices, and with the multipliers of cuts and regions: the costs, the sites' worth, and their total."""
+        prices = numbers(field(multipliers, "prices", list), "prices", self.clients)
+        used = indices(multipliers.get("cuts", []), "the cuts of a bound", len(self.cuts))
+        of_cuts = numbers(multipliers.get("multipliers", []), "multipliers of cuts", len(used))
+        of_regions = numbers(multipliers.get("bonuses", [0] * len(self.regions)), "bonuses", len(self.regions))
+        cuts = [self.cuts[number] for number in used] + [Cut(region[:0], region, -1) for region in self.regions]
+        times = (8 + 4 * len(self.regions)) * max([1, *(len(cut.pairs) for cut in cuts)])
+        y = self.grid.summable(np.concatenate([prices, np.maximum(0, [*of_cuts, *of_regions])]), times)
+        y = y.astype(object) if self.cost.dtype == object else y
+        cost, worth, refund = self.cost.astype(y.dtype), np.zeros(len(self.opened), dtype=y.dtype), 0
+        keys = np.append(self.client * len(worth) + self.site, self.clients * len(worth)) if len(used) else used
+        for cut, multiplier in zip(cuts, y[self.clients :].tolist(), strict=True):
+            places = np.searchsorted(keys, cut.pairs)
+            np.add.at(cost, places[keys[places] == cut.pairs], multiplier)
+            np.add.at(worth, cut.sites, multiplier)
+            refund += multiplier * cut.most
+        return y[: self.clients], cost, worth, refund
 
     def _bound(self, paid: int, worth: Ints, waiting: list[Ints], rent: int) -> tuple[int, Ints]:
         """Charge each open site any rent, and refund p of them. A region's sites get a bonus, which one must earn."""

@@ -21,6 +21,7 @@ from scipy.sparse import csgraph
 
 from ..arrays import Flags, Ints
 from ..proofs.formulation import LEAST_VIOLATION, WHOLE, Formulation, Point, Row, Split, interleaved, split_at
+from ..proofs.sums import entries, packed
 from ..tsp import forms as tour_forms
 from ..tsp.cuts import Edges, violated_blossoms
 from .instance import DEPOT, Parking
@@ -37,10 +38,6 @@ class Form(NamedTuple):
     plus: bytes = b""
     minus: bytes = b""
     legs: bytes = b""
-
-
-def _packed(columns: Any) -> bytes:
-    return np.asarray(columns, dtype=np.int32).tobytes()
 
 
 class RoundFormulation(Formulation):
@@ -90,19 +87,13 @@ class RoundFormulation(Formulation):
 
     def terms(self, forms: Sequence[Form], columns: Ints) -> Any:
         plus, minus, legs = zip(*forms, strict=True)
-        place = np.full(len(self.costs), -1)
-        place[columns] = np.arange(len(columns))
-        entries = []
-        for sign, packed in ((1.0, plus), (-1.0, minus)):
-            rows = np.repeat(np.arange(len(forms)), np.fromiter(map(len, packed), np.int64) // 4)
-            places = place[np.frombuffer(b"".join(packed), dtype=np.int32)]
-            entries.append((np.full(len(rows), sign)[places >= 0], rows[places >= 0], places[places >= 0]))
+        parts = [entries(plus, minus, columns, len(self.costs))]
         if with_legs := [row for row, form in enumerate(legs) if form]:
             places = np.flatnonzero((columns >= self.stops) & (columns < self.first_walk))
             ends = (ends[columns[places] - self.stops] for ends in (self.tails, self.heads))
             values, edges, starts = tour_forms.coefficients(tour_forms.unpacked(legs, self.stops), *ends)
-            entries.append((values, np.repeat(with_legs, np.diff(starts)), places[edges]))
-        values, rows, places = map(np.concatenate, zip(*entries, strict=True))
+            parts.append((values, np.repeat(with_legs, np.diff(starts)), places[edges]))
+        values, rows, places = map(np.concatenate, zip(*parts, strict=True))
         matrix = sparse.csr_array((values, (rows, places)), shape=(len(forms), len(columns)))
         matrix.eliminate_zeros()
         return matrix
@@ -130,7 +121,7 @@ class RoundFormulation(Formulation):
         x = self._spread(point)[: self.first_walk]
         doubt = np.abs(x - np.rint(x))
         kinds = [
-            [split_at(Form(plus=_packed([column])), math.floor(x[column])) for column in _likeliest(doubt, columns)]
+            [split_at(Form(plus=packed([column])), math.floor(x[column])) for column in _likeliest(doubt, columns)]
             for columns in (np.arange(self.stops), np.arange(self.stops, self.first_walk))
         ]
         if any(kinds) and (sets := [form.legs for form in binding if form.legs]):
@@ -150,20 +141,20 @@ class RoundFormulation(Formulation):
     def pins(self, point: Point) -> list[Split]:
         x = np.rint(self._spread(point))
         legs = self.stops + np.flatnonzero(x[self.stops : self.first_walk])
-        return [split_at(Form(plus=_packed([leg])), x[leg] - 1) for leg in legs]
+        return [split_at(Form(plus=packed([leg])), x[leg] - 1) for leg in legs]
 
     def _spread(self, point: Point) -> Any:
         return np.bincount(point.columns, point.values, len(self.costs))
 
     def _only_if_visited(self, walks: Ints) -> list[Row]:
         stops = self.walked_from[walks - self.first_walk]
-        return [Row(Form(_packed(walk), _packed(stop)), upper=0) for walk, stop in zip(walks, stops, strict=True)]
+        return [Row(Form(packed(walk), packed(stop)), upper=0) for walk, stop in zip(walks, stops, strict=True)]
 
     def _entered_if_needed(self, inside: Flags, witness: int) -> Row:
         """The witness is a customer or, counting on from the customers, a stop."""
         customers = self.instance.customers
         needs = self.walk_column[witness, inside] if witness < customers else np.array([witness - customers])
-        return Row(self._less_entries(inside)._replace(plus=_packed(needs[needs >= 0])), upper=0)
+        return Row(self._less_entries(inside)._replace(plus=packed(needs[needs >= 0])), upper=0)
 
     def _less_entries(self, inside: Flags) -> Form:
         """-x(δ(S)) / 2, which by the degree rows is also x(E(S)) - z(S)."""
@@ -172,7 +163,7 @@ class RoundFormulation(Formulation):
 
     def _with_visits(self, legs: bytes) -> Form:
         (role,), (wide,) = tour_forms.unpacked([legs], self.stops)
-        return Form(minus=b"" if wide else _packed(np.flatnonzero(role & 1)), legs=legs)
+        return Form(minus=b"" if wide else packed(np.flatnonzero(role & 1)), legs=legs)
 
     def _blossoms(self, edges: Edges) -> list[Row]:
         roles = violated_blossoms(self.stops, edges)

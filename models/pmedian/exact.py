@@ -1,11 +1,13 @@
 """Prove a p-median optimum by Lagrangian branch and bound with variable fixing.
 
-Branching wins where p is small. Where p is large, ties make the tree explode but fixing leaves few pairs, so a
-search that does not end soon is handed to HiGHS, unless a certificate is wanted.
+Branching wins where p is small. Where p is large, the gap is made of many small ones all over the map, which multiply
+the tree but fall to a few cuts each. So a search that does not end soon takes turns with branch and cut.
 """
 
+import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +16,22 @@ from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..outcome import Outcome
 from ..proofs import Incumbent
+from ..proofs.branch_and_cut import BranchAndCut
+from ..proofs.formulation import Point
 from ..proofs.record import Part
 from ..runtime.memory import require_memory
 from .branching import halves, tidied
+from .certificate import written
+from .formulation import SiteFormulation
 from .instance import PMedian, unservable
 from .lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, flip_costs, narrow, relax
-from .reduced import solve_reduced
 from .weighted import weighted
 
 BYTES_PER_PAIR = 56
-_ROOT_PASSES, _ROOT_ROUNDS, _NODE_ROUNDS = 30, 200, 60
-_NODES_BEFORE_MILP, _MILP_PAIRS_PER_CLIENT = 20, 40
+_ROOT_PASSES, _ROOT_ROUNDS, _NODE_ROUNDS = 30, 1000, 60
+_CLIENTS_FOR_A_ROUND = 15
+"""More prices take longer to settle."""
+_NODES_FOR_AN_LP_NODE = 150
 
 
 class _Node(NamedTuple):
@@ -47,10 +54,11 @@ def prove(instance: PMedian, start: Ints, budget: Budget, improve: Callable[[Int
     return search.best.outcome(if_infeasible=unservable(instance), proof=search.written)
 
 
-def _nodes_before_milp(root: _Node) -> float:
-    """HiGHS's time grows quickly with the pairs left to each client, and so does our patience with branching."""
-    pairs_per_client = len(root.pairs.site) / len(root.prices)
-    return _NODES_BEFORE_MILP * pairs_per_client**2 if pairs_per_client <= _MILP_PAIRS_PER_CLIENT else math.inf
+def _nodes_before_cutting(root: _Node) -> float:
+    """So many that they take a fraction of the time of the first LP, whose rows are the pairs below their price."""
+    pairs, clients = len(root.pairs.site), len(root.prices)
+    rows = np.count_nonzero(root.pairs.cost < np.repeat(root.prices, np.diff(root.pairs.start)))
+    return min(20 * (pairs / clients) ** 2, rows / 100 + 2e6 / pairs)
 
 
 class _Search:
@@ -60,6 +68,9 @@ class _Search:
         nearest = math.fsum(table.costs.min(axis=1))
         self.best = Incumbent(table.total, budget, step=table.step, bound=nearest, ceiling=table.penalty)
         self.proof = Part()
+        self.model: SiteFormulation | None = None
+        self.cutting: BranchAndCut | None = None
+        self.lp_nodes = 0
 
     def run(self, start: Ints) -> None:
         best, costs = self.best, self.table.costs
@@ -73,15 +84,14 @@ class _Search:
         root = self.tighten_root(_Node(best.bound, all_pairs(costs, self.table.penalty), choices, prices, self.proof))
         if root is None:
             return best.raise_bound(math.inf)
-        pending, patience = [root], math.inf if self.budget.certify else _nodes_before_milp(root)
-        while not best.proven and not self.budget.out_of_time():
-            patience -= 1
-            if patience <= 0:
-                solve_reduced(root.pairs, root.choices.fixings, self.instance.p, best)
-                patience = math.inf  # What is too fine for HiGHS is left to branching.
-            else:
-                pending += self.branch(pending.pop())
-                best.raise_bound(min((node.bound for node in pending), default=math.inf))
+        pending, patience = [root], math.ceil(_nodes_before_cutting(root))
+        for nodes in itertools.count(1):
+            if best.proven or self.budget.out_of_time():
+                break
+            pending += self.branch(pending.pop())
+            best.raise_bound(min((node.bound for node in pending), default=math.inf))
+            if nodes % patience == 0 and not best.proven:
+                self.cut(root, nodes)
 
     def tighten_root(self, root: _Node) -> _Node | None:
         """Bound and fix in turn while that closes the gap, trying each relaxed choice of sites as a solution."""
@@ -100,6 +110,21 @@ class _Search:
             if stalled:
                 break
         return root
+
+    def cut(self, root: _Node, branched: int) -> None:
+        """Give branch and cut its turn, after so many nodes of branching. Either may finish first."""
+        if self.cutting is None:
+            model = SiteFormulation(root.pairs, root.choices.fixings, root.prices, self.instance.p)
+            self.cutting, self.model = BranchAndCut(model, self.best, self.from_point), model
+        due = 1 + branched // _NODES_FOR_AN_LP_NODE if self.lp_nodes else 1
+        self.cutting.run(due - self.lp_nodes)
+        self.lp_nodes = due
+        if self.cutting.finished:
+            self.proof = replace(self.cutting.proof, bounds=self.proof.bounds + self.cutting.proof.bounds)
+
+    def from_point(self, point: Point) -> Ints:
+        opened = np.bincount(point.columns, point.values, self.instance.sites)[: self.instance.sites]
+        return self.improve(np.argsort(-opened, kind="stable")[: self.instance.p])
 
     def tighten(self, node: _Node, rounds: int, step: float) -> tuple[_Node, Relaxation] | None:
         """The node with a better bound and all the fixings that follow from it, or None if it is settled."""
@@ -139,7 +164,7 @@ class _Search:
 
     def branch(self, node: _Node) -> list[_Node]:
         """The last child is searched first."""
-        tightened = self.tighten(node, _NODE_ROUNDS, 0.3)
+        tightened = self.tighten(node, _NODE_ROUNDS + self.instance.clients // _CLIENTS_FOR_A_ROUND, 0.3)
         if tightened is None:
             return []
         node, relaxation = tightened
@@ -152,4 +177,4 @@ class _Search:
             part.bounds.append(prices)
 
     def written(self) -> dict[str, Any]:
-        return {"tree": self.proof.listed(np.ndarray.tolist, np.ndarray.tolist)}
+        return written(self.proof, self.model, self.table.costs)

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +20,9 @@ from .scale import Scale
 
 _CUTS_A_ROUND = 100
 _ROUNDS_BETWEEN_PRICING = 8
-_ROOT_STALL, _NODE_STALL = (5, 0.02), (2, 0.15)
+_NODE_STALL = 2, 0.15
 """Cutting ends when so many rounds have closed less than this share of the gap."""
+_ROOT_SHARE = 0.02
 _MOST_NEAR_TIES = 50 * MOST_NEAR_TIES
 """Here each costs only a few linear programmes."""
 
@@ -54,29 +55,34 @@ class BranchAndCut:
     def __init__(self, model: Formulation, best: Incumbent, improve: Improve | None = None) -> None:
         self.model, self.best, self.improve = model, best, improve
         self.proof = Part()
-        """Complete once `best` is proven, if the budget asks for a certificate."""
+        """Complete once the search is `finished`, if the budget asks for a certificate."""
+        self.finished = False
         self._living, self._pool, self._branching = LivingColumns(model), CutPool(model), StrongBranching()
         self._relaxation = Relaxation(model, self._fitting_scale(), best.budget)
         self._near_ties: set[bytes] = set()
+        self._steps = self._search()
 
-    def run(self) -> str:
-        """Returns why it gave up, if that was not for lack of time."""
+    def run(self, nodes: int | None = None) -> str:
+        """Search to the end, or for so many more `nodes`. Returns why it gave up, if not for lack of time."""
         try:
-            self._search()
+            for _ in itertools.islice(self._steps, nodes):
+                pass
         except OutOfTime:
             pass
         except Stuck as reason:
             return str(reason)
         return ""
 
-    def _search(self) -> None:
+    def _search(self) -> Iterator[None]:
         """Follow the more hopeful half down to a leaf, which keeps the LP warm, then go on from the lowest bound."""
         root = _Node(-math.inf, None, (), [], self.proof)
         nothing = Multipliers(np.zeros(len(self.model.sides[0])), [], np.zeros(0))
-        if self._ends(root, self._living.safe_bound(nothing)):
-            return self.best.raise_bound(math.inf)
+        if self._ends(root, priced := self._living.safe_bound(nothing)):
+            self._raise_bound(math.inf)
+            return
+        self._fix(priced)
         columns, cuts = self.model.start(self.best.solution)
-        self._relaxation.add_columns(np.intersect1d(columns, self._living.columns))
+        self._add_columns(columns)
         order = itertools.count()
         waiting: list[tuple[float, int, _Node]] = []
         node: _Node | None = root._replace(cuts=cuts)
@@ -85,12 +91,17 @@ class BranchAndCut:
             for child in children[1:]:
                 heapq.heappush(waiting, (child.bound, next(order), child))
             node = children[0] if children else heapq.heappop(waiting)[2] if waiting else None
-            self.best.raise_bound(min([node.bound if node else math.inf, *(entry[0] for entry in waiting[:1])]))
+            self._raise_bound(min([node.bound if node else math.inf, *(entry[0] for entry in waiting[:1])]))
+            if not self.finished:  # What is left then only notes its bounds for the certificate.
+                yield
+
+    def _raise_bound(self, bound: float) -> None:
+        self.finished = bound > self.best.cutoff
+        self.best.raise_bound(bound)
 
     def _explore(self, node: _Node) -> list[_Node]:
         """The node's halves, the more hopeful first, or none if it holds no better solution."""
-        if node.bound > self.best.cutoff:
-            self._note(node.part, Bound(node.reason))
+        if self._is_outdone(node):
             return []
         relaxation = self._relaxation
         relaxation.decide(node.decisions)
@@ -119,7 +130,7 @@ class BranchAndCut:
     def _tighten(self, node: _Node) -> tuple[Point, Priced] | None:
         """Add cuts and columns while that pays. Returns the last point and its bound, or None if the node has ended."""
         relaxation, is_root = self._relaxation, not node.decisions
-        rounds, share = _ROOT_STALL if is_root else _NODE_STALL
+        rounds, share = (self.model.patience, _ROOT_SHARE) if is_root else _NODE_STALL
         values: list[float] = []
         hinted, solves = False, itertools.count()
         while (point := self._solve(node)) is not None:
@@ -137,13 +148,13 @@ class BranchAndCut:
             cost = self.best.cost
             if is_whole and not cuts:
                 self.best.offer(self.model.solution(point))
-            elif self.improve and not cuts and not hinted:
+            elif self.improve and (is_root or not hinted):
                 hinted = True
                 if (solution := self.improve(point)) is not None:
                     self.best.offer(solution)
             priced = self._living.safe_bound(relaxation.duals())
             wanted = self._attractive(priced)
-            if self._ends(node, priced, fix=False):
+            if self._ends(node, priced) or self._is_outdone(node):
                 return None
             columns = len(relaxation.columns)
             self._fix(priced if is_root else None)
@@ -158,8 +169,7 @@ class BranchAndCut:
         relaxation, cutoff = self._relaxation, self.best.cutoff
         while (point := relaxation.solve(cutoff)) is None:
             priced = self._living.safe_bound(self._far_along(ray) if (ray := relaxation.ray()) else relaxation.duals())
-            if priced.bound > self.best.cutoff:
-                self._ends(node, priced)
+            if self._ends(node, priced):
                 return None
             if len(wanted := self._attractive(priced)):
                 self._add_columns(wanted)
@@ -177,12 +187,17 @@ class BranchAndCut:
         length = 4 * self._relaxation.scale.cap / growth if growth > 0 else 0.0
         return Multipliers(length * ray.of_equations, ray.rows, length * ray.of_rows)
 
-    def _ends(self, node: _Node, priced: Priced, fix: bool = True) -> bool:
+    def _ends(self, node: _Node, priced: Priced) -> bool:
         if priced.bound > self.best.cutoff:
-            self._note(node.part, Bound(priced.multipliers, priced.bound - self.best.cutoff))
+            self._note(node.part, Bound(priced.multipliers, priced.bound - self.best.cutoff, node.decisions))
             return True
-        if fix and not node.decisions:
-            self._fix(priced)
+        return False
+
+    def _is_outdone(self, node: _Node) -> bool:
+        """Whether a solution has turned up that is as good as the bound with which the node began."""
+        if node.bound > self.best.cutoff:
+            self._note(node.part, Bound(node.reason, decisions=node.decisions))
+            return True
         return False
 
     def _fix(self, at_root: Priced | None) -> None:

@@ -16,7 +16,7 @@ LEAST_VIOLATION = 1e-4
 class Row(NamedTuple):
     """`lower <= form <= upper`. A form is the problem's own code for a sum of columns, and is whole on any solution.
 
-    Coefficients are multiples of a half, and no larger than 2. That keeps the sums in `safe_bound` exact.
+    Coefficients are multiples of a half, and no larger than 4. That keeps the sums in `safe_bound` exact.
     """
 
     form: Any
@@ -58,6 +58,8 @@ class Formulation(ABC):
     equations: Any
     """A sparse matrix by columns, whose rows lie between the two arrays of `sides`."""
     sides: tuple[Floats, Floats]
+    patience = 5
+    """The rounds of cuts with little gain after which the root is split."""
 
     @abstractmethod
     def start(self, solution: Any) -> tuple[Ints, list[Row]]:

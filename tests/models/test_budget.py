@@ -4,7 +4,7 @@ import numba
 
 from truegap.models import Budget
 from truegap.models.outcome import shortfall
-from truegap.models.runtime import clock
+from truegap.models.runtime import clock, compiler_events
 
 
 def test_the_default_applies_only_without_a_limit():
@@ -36,9 +36,10 @@ def test_the_clock_leaves_out_compilation(monkeypatch):
         pauses.append(paused)
         wall[0] += 3600 * paused
 
-    monkeypatch.setattr(clock, "time", type("Time", (), {"perf_counter": staticmethod(lambda: wall[0])}))
-    monkeypatch.setattr(clock._events().WATCH, "observers", [an_hour_passes])
-    monkeypatch.setattr(clock._events().WATCH, "total", 0.0)
+    for module in (clock, compiler_events):
+        monkeypatch.setattr(module, "time", type("Time", (), {"perf_counter": staticmethod(lambda: wall[0])}))
+    monkeypatch.setattr(compiler_events.WATCH, "observers", [an_hour_passes])
+    monkeypatch.setattr(compiler_events.WATCH, "total", 0.0)
     budget = Budget()
     numba.njit(lambda: 1)()
     assert True in pauses

@@ -45,7 +45,7 @@ def _branched(problem):
         else:
             instance = PMedian(np.random.default_rng(seed).integers(0, 100, (30, 30)), np.ones(30), 4)
         certificate = certificate_of(instance)
-        if len(certificate["tree"]) > 1 and any(len(cut) > 1 for cut in certificate.get("cuts", ["no cuts"])):
+        if len(certificate["tree"]) > 1 and (problem != "tsp" or any(len(cut) > 1 for cut in certificate["cuts"])):
             return instance, certificate
 
 
@@ -155,9 +155,7 @@ def test_no_multipliers_prove_the_second_best_solution(problem):
             false = copy.deepcopy(certificate) | {"solution": worse, "objective": value}
             for entry in false["tree"]:
                 entry["bounds"] = [
-                    shaken(one)
-                    if problem == "pmedian"
-                    else one | {key: shaken(one[key]) for key in ("nodes", "multipliers")}
+                    {key: values if key == "cuts" else shaken(values) for key, values in one.items()}
                     for one in entry["bounds"]
                 ]
             with pytest.raises(Rejected):
