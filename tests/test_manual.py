@@ -19,7 +19,7 @@ def test_the_readme_from_an_empty_folder(truegap):
     for name, content in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", README, re.DOTALL):
         Path(name).write_text(content)
     commands = [shlex.split(line, comments=True) for block in blocks(README, "sh") for line in block.splitlines()]
-    assert len(commands) == 7
+    assert len(commands) == 9
     for program, *words in commands:
         assert (program, truegap(*words)[0]) == ("truegap", 0)
     assert "memetic is more accurate than mine" in Path("reports/suite/report.md").read_text()

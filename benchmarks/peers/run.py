@@ -7,29 +7,23 @@ import argparse
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
+import reach
+from contest import Contest
 
 from truegap import compare
 from truegap.compare.reporting.blocks import Block, Code, Heading, Paragraph, Table
 from truegap.compare.reporting.document import write_document
 from truegap.compare.reporting.wording import percent, seconds
+from truegap.compare.results.files import write_atomically
 from truegap.compare.results.statistics import time_spent
 from truegap.compare.running.machine import describe_machine
 
 HERE, OUT = Path(__file__).parent, Path("reports/peers")
 ORLIB = {"problem": "pmedian", "input": "data:orlib/pmed{1..40}.txt"}
 Bench = Callable[..., Any]
-
-
-class Contest(NamedTuple):
-    work: str
-    ours: str
-    theirs: str
-    target: str
-    met: bool
-    table: Table
 
 
 def peer(name: str, function: str, **effort: Any) -> dict[str, Any]:
@@ -161,7 +155,7 @@ def contests(bench: Bench) -> list[Contest]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--only", nargs="+", help="run these folders of reports/peers/suites again, and keep the rest")
+    parser.add_argument("--only", nargs="+", help="run these parts of reports/peers/suites again, and keep the rest")
     arguments, all_runs = parser.parse_args(), []
 
     def bench(name: str, instances: list, solvers: list, **effort: Any) -> Any:
@@ -173,7 +167,10 @@ def main() -> None:
         all_runs.append(report.runs.assign(group=name))
         return report.runs
 
-    held = contests(bench)
+    kept = OUT / "suites/reach.csv"
+    if not arguments.only or "reach" in arguments.only:
+        write_atomically(kept, reach.measure(arguments.jobs).to_csv(index=False, lineterminator="\n"))
+    held = reach.contests(pd.read_csv(kept)) + contests(bench)
     missed = [contest.work for contest in held if not contest.met]
     finding = f"truegap meets {len(held) - len(missed)} of its {len(held)} targets against its peers."
     finding += f" It misses: {'; '.join(missed)}." * bool(missed)
@@ -182,16 +179,26 @@ def main() -> None:
     blocks.append(Table("summary", ["Work", "truegap", "Peer", "Target", "Result"], rows))
     for contest in held:
         blocks += [Heading(contest.work), contest.table]
-    peers = ", ".join(f"{name} {version(name)}" for name in ("pbp-pmedian", "kmedoids", "elkai", "pymoo"))
+    peers = ", ".join(f"{name} {version(name)}" for name in ("pbp-pmedian", "kmedoids", "elkai", "pymoo", "ortools"))
     method = (
         "Both sides of each comparison ran together, through the same harness and on one thread each. "
         "A search's cell gives its mean error, its optimal "
         "runs and its mean time to the optimum or the limit; a proof that is not finished counts as its limit. "
         f"The peers are {peers}, and the cut "
-        f"loop in benchmarks/peers. Run on {describe_machine()}. Every run is listed in runs.csv."
+        f"loop in benchmarks/peers. Run on {describe_machine()}. Every run is listed in runs.csv or reach.csv. "
+        f"Release 1 is commit {reach.RELEASE_1[:7]}. In the comparisons with it each run has a process of its own, "
+        "and CP-SAT has the circuit constraint, one worker and its fullest linear relaxation. The times of "
+        "certificates are of the whole call, with reading the input and loading the kernels."
     )
     blocks += [Heading("Method"), Code(f"make peers JOBS={arguments.jobs}"), Paragraph(method)]
-    write_document(blocks, OUT, {"runs.csv": pd.concat(all_runs).to_csv(index=False, lineterminator="\n")})
+    write_document(
+        blocks,
+        OUT,
+        {
+            "runs.csv": pd.concat(all_runs).to_csv(index=False, lineterminator="\n"),
+            "reach.csv": kept.read_text("utf-8"),
+        },
+    )
     print(finding, *rows, sep="\n")
 
 

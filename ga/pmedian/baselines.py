@@ -11,14 +11,14 @@ from ...models.runtime.compiled import kernel
 from ..loops.evolution import iterate
 from ..loops.sampling import sample
 from ..operators.draws import shuffle_front
-from .memetic import MemeticSettings, default_iterations
+from .memetic import USUAL_KICKS, MemeticSettings, default_iterations
 from .variation import SiteBreeder
 
 
 def local_search(instance: PMedian, rng: Generator, budget: Budget) -> Ints | None:
-    """One iteration is as many kicks as a child of `memetic` has trials."""
+    """One iteration is as many kicks as a child of `memetic` usually has trials."""
     usual = MemeticSettings()
-    breeder = SiteBreeder(instance, rng, usual.grafts, usual.kicks)
+    breeder = SiteBreeder(instance, rng, usual.grafts, USUAL_KICKS)
     return iterate(breeder, budget, 2 + instance.p // 3, default_iterations(instance)).solution
 
 

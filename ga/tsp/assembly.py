@@ -143,7 +143,8 @@ def _subtour(cuts: Ints, leader: Ints, segments: int, place: int) -> int:
 def _cheapest_merge(graph: Graph, links: Ints32, work: Workspace, size: int) -> tuple[float, int, int, int, int]:
     """The price and ends of the best trade of ab, in the loop, and cd, outside it, for ac and bd.
 
-    c is a neighbour of a. Only if the loop holds all its nodes' neighbours do a few of them try every node.
+    c is a neighbour of a, and not so far that ac alone costs more than the best trade. Only if
+    the loop holds all its nodes' neighbours do a few of them try every node.
     """
     costs, loop, in_loop = graph.costs, work.loop, work.in_loop
     for index in range(size):
@@ -152,16 +153,21 @@ def _cheapest_merge(graph: Graph, links: Ints32, work: Workspace, size: int) -> 
     for near in (True, False):
         for index in range(0, size, 1 if near else max(1, size // _NODES_SEARCHED_FULLY)):
             a = loop[index]
+            own = cost(costs, a, links[a, 0]), cost(costs, a, links[a, 1])
             for rank in range(graph.neighbours.shape[1] if near else len(links)):
                 c = graph.neighbours[a, rank] if near else rank
                 if in_loop[c]:
                     continue
                 ac = graph.neighbour_costs[a, rank] if near else cost(costs, a, c)
-                for side in range(4):
-                    b, d = links[a, side & 1], links[c, side >> 1]
-                    price = ac + cost(costs, b, d) - cost(costs, a, b) - cost(costs, c, d)
-                    if price < best[0]:
-                        best = (price, a, b, c, d)
+                if near and ac - max(own[0], own[1]) >= max(best[0], 0.0):
+                    break
+                for theirs in range(2):
+                    d = links[c, theirs]
+                    cd = cost(costs, c, d)
+                    for ours in range(2):
+                        price = ac + cost(costs, links[a, ours], d) - own[ours] - cd
+                        if price < best[0]:
+                            best = (price, a, links[a, ours], c, d)
         if best[0] < np.inf:
             break
     for index in range(size):

@@ -24,7 +24,7 @@ _IDLE_GENERATIONS = 3
 
 class MemeticSettings(Settings):
     population: int | None = Field(default=None, ge=2, le=2000, description="By default sized from the budget")
-    children: int = Field(default=20, ge=1, le=200, description="Children tried for each couple")
+    children: int = Field(default=10, ge=1, le=200, description="Children tried for each couple")
     patience: int = Field(default=20, ge=1, le=1000, description="Generations without a new best that end a stage")
 
 
@@ -120,4 +120,4 @@ class Search:
 
 def _guess_seconds_per_member(nodes: int) -> float:
     """A rough fit that sizes the first population only. Later ones are sized by the time that the last one took."""
-    return 0.015 * (nodes / 1000) ** 1.6
+    return 0.007 * (nodes / 1000) ** 1.6

@@ -35,7 +35,7 @@ def read(file: Path) -> dict[str, Any]:
     try:
         with file.open("rb") as raw:
             text = (gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw).read(MOST_BYTES + 1)
-        certificate = json.loads(text) if len(text) <= MOST_BYTES else None
+        certificate = json.loads(text) if len(text) <= MOST_BYTES else {}
     except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
         raise Malformed(f"it cannot be read as JSON ({getattr(error, 'strerror', None) or error})") from None
     if len(text) > MOST_BYTES:

@@ -42,9 +42,8 @@ def check(instance: PMedian, certificate: dict[str, Any]) -> Verified:
     grid, nowhere = Grid(costs[exists], value), np.zeros(sites, dtype=bool)
     exists &= costs <= 2 * float(value)  # The others are of no interest, and need not fit the grid.
     cuts = [_checked_cut(rows, number, *costs.shape) for number, rows in enumerate(field(certificate, "cuts", list))]
-    everything = Choices(
-        grid, cuts, len(costs), p, *np.nonzero(exists), grid.whole(costs[exists]), nowhere, nowhere, ()
-    )
+    client, site = np.nonzero(exists)
+    everything = Choices(grid, cuts, len(costs), p, client, site, grid.whole(costs[exists]), nowhere, nowhere, ())
     return Verified(objective, grid.exact, count_closed_leaves(certificate, everything if value else None))
 
 

@@ -39,7 +39,7 @@ class SiteFormulation(Formulation):
         self.forced[: self.sites], self.most[: self.sites] = fixings == OPEN, fixings != CLOSED
         rows = np.concatenate([np.full(self.sites, len(prices)), self.client_of])
         self.equations = sparse.csc_array((np.ones(width), rows, np.arange(width + 1)), (len(prices) + 1, width))
-        self.sides = (np.append(np.ones(len(prices)), p),) * 2
+        self.sides = np.append(np.ones(len(prices)), p), np.append(np.ones(len(prices)), p)
         self.odd_sets: dict[Form, list[Ints]] = {}
         """The pairs of each client of each such cut."""
         self._rng = np.random.default_rng(0)
@@ -53,8 +53,9 @@ class SiteFormulation(Formulation):
         )
 
     def terms(self, forms: Sequence[Form], columns: Ints) -> Any:
-        values, *places = entries(*zip(*forms, strict=True), columns, len(self.costs))
-        return sparse.csr_array((values, places), shape=(len(forms), len(columns)))
+        plus, minus = zip(*forms, strict=True)
+        values, rows, places = entries(plus, minus, columns, len(self.costs))
+        return sparse.csr_array((values, (rows, places)), shape=(len(forms), len(columns)))
 
     def separate(self, point: Point, near: Sequence[Form]) -> list[Row]:
         y, x = np.split(np.bincount(point.columns, point.values, len(self.costs)), [self.sites])
@@ -69,23 +70,26 @@ class SiteFormulation(Formulation):
 
     def splits(self, point: Point, binding: Sequence[Form]) -> list[Split]:
         """On one site, or on a client's nearest sites: none is open, or some is."""
-        pairs, y = self.pairs, np.bincount(point.columns, point.values, len(self.costs))[: self.sites]
-        doubt = np.minimum(y, 1 - y)
-        if doubt.max() <= WHOLE:
+        if self.is_whole(point):
             return []
-        opened = np.cumsum(y[pairs.site])
+        y = np.bincount(point.columns, point.values, len(self.costs))[: self.sites]
+        doubt = np.where(np.minimum(y, 1 - y) > WHOLE, np.minimum(y, 1 - y), 0.0)
+        worth = np.bincount(self.pairs.site, np.maximum(0, self.prices[self.client_of] - self.pairs.cost), self.sites)
+        singles = _highest(doubt * (1 + worth / (worth.max() or 1)))[:, None]
+        return interleaved([list(map(_any_open, kind)) for kind in (self._half_open_regions(y), singles)])
+
+    def _half_open_regions(self, y: Floats) -> list[Ints]:
+        """Clients' nearest sites that are about half open together, where the next open site costs most."""
+        pairs, opened = self.pairs, np.cumsum(y[self.pairs.site])
         opened -= np.append(0, opened)[pairs.start[:-1]][self.client_of]
-        is_last = np.diff(self.client_of, append=-1) != 0
-        gain = np.where(
-            is_last | (opened > 0.9) | (opened < 0.1),
-            0,
-            np.minimum(opened, 1 - opened) * np.roll(y[pairs.site] > WHOLE, -1),
-        )
-        gain *= pairs.cost[np.minimum(np.arange(len(gain)) + 1, len(gain) - 1)] - self.nearest[self.client_of]
-        balls = [pairs.site[pairs.start[self.client_of[pair]] : pair + 1] for pair in _highest(gain, 0)]
-        stake = np.bincount(pairs.site, np.maximum(0, self.prices[self.client_of] - pairs.cost), self.sites)
-        singles = _highest(np.where(doubt > WHOLE, doubt * (1 + stake / (stake.max() or 1)), 0), 0)[:, None]
-        return interleaved([[_any_open(sites) for sites in kind] for kind in (balls, singles)])
+        next_is_open = (np.diff(self.client_of, append=-1) == 0) & np.roll(y[pairs.site] > WHOLE, -1)
+        doubt = np.minimum(opened, 1 - opened)
+        stake = np.where(next_is_open & (doubt > 0.1), doubt, 0.0) * np.roll(self.costs[self.sites :], -1)
+        return [pairs.site[pairs.start[self.client_of[pair]] : pair + 1] for pair in _highest(stake)]
+
+    def is_whole(self, point: Point) -> bool:
+        y = point.values[point.columns < self.sites]
+        return bool(np.minimum(y, 1 - y).max() <= WHOLE)
 
     def solution(self, point: Point) -> Ints:
         return point.columns[(point.columns < self.sites) & (point.values > 0.5)]
@@ -102,6 +106,6 @@ def _any_open(sites: Any) -> Split:
     return split_at((packed(np.sort(sites)), b""), 0)
 
 
-def _highest(values: Floats, above: float) -> Ints:
-    places = np.flatnonzero(values > above)
+def _highest(values: Floats) -> Ints:
+    places = np.flatnonzero(values > 0)
     return places[np.argsort(-values[places], kind="stable")[:_SPLITS_OF_A_KIND]]

@@ -9,6 +9,7 @@ is found by elimination modulo 2 (Caprara and Fischetti, 1996).
 """
 
 import itertools
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ from .lagrangian import Pairs
 
 _MOST_SLACK = 0.7
 _LEAST_VIOLATION = 0.04
-_MOST_CLIENTS = 25
-_ORDERS, _CUTS_A_ROUND = 3, 100
+_MOST_CLIENTS = 15
+_ORDERS, _CUTS_A_ROUND = 3, 300
 
 
 class _Row(NamedTuple):
@@ -54,16 +55,19 @@ def violated_odd_sets(
 
 
 def _rows(pairs: Pairs, client_of: Ints, y: Floats, x: Floats) -> Iterator[_Row]:
-    """For each client, its nearest two, three or more of the half open sites that serve it."""
-    used = np.flatnonzero((x > WHOLE) & (y[pairs.site] > WHOLE) & (y[pairs.site] < 1 - WHOLE))
-    for client, group in itertools.groupby(used.tolist(), client_of.__getitem__):
-        own, slack, end = tuple(group), 1.0, pairs.start[client + 1]
-        for count, pair in enumerate(own, 1):
-            slack += y[pairs.site[pair]] - 2 * x[pair]
+    """For each client, its nearest one, two or more of the partly open sites that serve it."""
+    opened = y[pairs.site]
+    used = np.flatnonzero((x > WHOLE) & (opened > WHOLE) & (opened < 1 - WHOLE))
+    stops = np.append(np.flatnonzero(opened > WHOLE), len(opened))
+    further, end = stops[np.searchsorted(stops, used, "right")], pairs.start[client_of[used] + 1]
+    regrets = np.where(further < end, 1, 2) * pairs.cost[np.minimum(further, end - 1)] - pairs.cost[used]
+    facts = zip(*(values.tolist() for values in (client_of[used], used, (opened - 2 * x)[used], regrets)), strict=True)
+    for client, group in itertools.groupby(facts, operator.itemgetter(0)):
+        own, slack = (), 1.0
+        for _, pair, change, regret in group:
+            own, slack = (*own, pair), slack + change
             if slack < _MOST_SLACK:
-                further = pair + 1 + np.flatnonzero(y[pairs.site[pair + 1 : end]] > WHOLE)[:1]
-                regret = float(pairs.cost[further].min(initial=2 * pairs.cost[end - 1]) - pairs.cost[pair])
-                yield _Row(max(0.0, slack), regret, int(client), own[:count])
+                yield _Row(max(0.0, slack), regret, client, own)
 
 
 def _odd_combinations(rows: list[tuple[int, _Row]]) -> Iterator[list[_Row]]:
@@ -71,13 +75,18 @@ def _odd_combinations(rows: list[tuple[int, _Row]]) -> Iterator[list[_Row]]:
     pivots: dict[int, tuple[int, int]] = {}
     for number, (sites, _) in enumerate(rows):
         used = 1 << number
-        while sites.bit_length() in pivots:
-            their_sites, their_rows = pivots[sites.bit_length()]
-            sites, used = sites ^ their_sites, used ^ their_rows
+        while pivot := pivots.get(sites.bit_length()):
+            sites, used = sites ^ pivot[0], used ^ pivot[1]
         if sites:
             pivots[sites.bit_length()] = sites, used
         if used.bit_count() % 2 and 3 <= used.bit_count() <= _MOST_CLIENTS and sites.bit_count() <= 2:
-            yield [rows[place][1] for place, bit in enumerate(reversed(f"{used:b}")) if bit == "1"]
+            yield [rows[place][1] for place in _bits(used)]
+
+
+def _bits(number: int) -> Iterator[int]:
+    while number:
+        yield (place := number.bit_length() - 1)
+        number ^= 1 << place
 
 
 def _lifted(pairs: Pairs, y: Floats, chosen: tuple[_Row, ...]) -> list[Ints]:

@@ -137,7 +137,7 @@ class BranchAndCut:
             value = relaxation.value
             # New columns lower the value, which is no sign of a stall.
             values = [value] if is_root and values and value < values[-1] - 1e-9 * abs(value) else [*values, value]
-            is_whole = not self.model.splits(point, [])
+            is_whole = self.model.is_whole(point)
             gap = min(self.best.cutoff - value, value - self.model.offset)
             stalled = len(values) > rounds and value - values[-1 - rounds] <= share * gap
             is_due = is_root and next(solves) % _ROUNDS_BETWEEN_PRICING == 0

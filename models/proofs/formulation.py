@@ -88,6 +88,9 @@ class Formulation(ABC):
     def pins(self, point: Point) -> list[Split]:
         """For such a point, splits whose upper halves together leave no other solution."""
 
+    def is_whole(self, point: Point) -> bool:
+        return not self.splits(point, [])
+
     def values(self, forms: Sequence[Any], point: Point) -> Floats:
         return self.terms(forms, point.columns) @ point.values
 

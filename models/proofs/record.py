@@ -19,7 +19,8 @@ class Part:
 
     def listed(self, write_bound: Callable[[Any], Any], write_split: Callable[[Any], Any]) -> list[dict[str, Any]]:
         """As a certificate has it: each part before its first half, and that with all its parts before the second."""
-        entries, pending = [], [self]
+        entries = []
+        pending: list[Part] = [self]
         while pending:
             part = pending.pop()
             split = {"split": write_split(part.split)} if part.halves else {}

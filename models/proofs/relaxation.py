@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..budget import Budget, OutOfTime
-from ..milp import highs
+from . import lp
 from .formulation import Formulation, Point, Row
 from .pricing import Multipliers
 from .scale import Scale
@@ -38,12 +38,12 @@ class Relaxation:
         self._decided: dict[Any, Row] = {}
         self._sides, self._idle = np.zeros((0, 2)), np.zeros(0, dtype=np.int64)
         self._equations = model.equations.shape[0]
-        self._solver = solver = highs.new_solver()
+        self._solver = solver = lp.new_solver()
         solver.setOptionValue("presolve", "off")
         solver.setOptionValue("simplex_scale_strategy", 0)  # All coefficients are near 1.
         solver.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: steepest edge restarts at each new row.
-        highs.add_columns(solver, np.zeros(1))
-        highs.add_rows(solver, sparse.csr_array((self._equations, 1)), *model.sides)
+        lp.add_columns(solver, np.zeros(1))
+        lp.add_rows(solver, sparse.csr_array((self._equations, 1)), *model.sides)
 
     def add_columns(self, columns: Ints) -> None:
         model, blocks = self.model, [self.model.equations[:, columns]]
@@ -106,7 +106,7 @@ class Relaxation:
             if status == _Status.kOptimal:
                 return self._take_optimum()
             self.forget_basis()
-        raise Stuck(f"HiGHS stopped with the status '{self._solver.modelStatusToString(status)}'")
+        raise Stuck("HiGHS cannot solve a relaxation, even from a cold start")
 
     def forget_basis(self) -> None:
         """A warm start can run into numerical trouble that a cold one avoids."""
@@ -184,7 +184,7 @@ class Relaxation:
             added, lower, upper = zip(*new, strict=True)
             terms = sparse.csr_array(self.model.terms(added, self.columns))
             shifted = sparse.csr_array((terms.data, terms.indices + 1, terms.indptr), (len(new), len(self.columns) + 1))
-            highs.add_rows(self._solver, shifted, lower, upper)
+            lp.add_rows(self._solver, shifted, lower, upper)
             self.forms |= {form: place for place, form in enumerate(added, len(self.forms))}
             self._sides = np.vstack([self._sides, np.column_stack([lower, upper])])
             self._idle = np.concatenate([self._idle, np.zeros(len(new), dtype=np.int64)])

@@ -169,4 +169,4 @@ def _best_move(graph: Graph, role: Ints, node: int, grow: bool) -> tuple[int, fl
     gain = leaving + to_other - 1
     if other and gain > max(most, -_TIE if grow and not tooth else _GAIN):
         best, most = 2 * other + (own & 1), gain
-    return int(best), most
+    return int(best), float(most)

@@ -78,7 +78,7 @@ class TourFormulation(Formulation):
     def separate(self, point: Point, near: Sequence[bytes]) -> list[Row]:
         edges = self._edges(point)
         cuts = dict.fromkeys(subtour_cuts(violated_sets(self.nodes, edges)))
-        if len(cuts) < 10 and not _is_whole(point):
+        if len(cuts) < 10 and not self.is_whole(point):
             roles = roles_of(near, self.nodes)
             combs = violated_combs(self.nodes, edges, roles[roles.max(axis=1) > 1], self._rng)
             cuts = dict.fromkeys([*cuts, *cuts_of(combs[: 4 * _CUTS_A_ROUND])])
@@ -102,6 +102,9 @@ class TourFormulation(Formulation):
             return interleaved([on_sets, splits])
         return splits
 
+    def is_whole(self, point: Point) -> bool:
+        return bool(np.minimum(point.values, 1 - point.values).max() <= WHOLE)
+
     def solution(self, point: Point) -> Ints:
         tails, heads, x = self._edges(point)
         used = (x > 0.5) & ~self.forced[point.columns]
@@ -118,10 +121,6 @@ class TourFormulation(Formulation):
 
     def _edges(self, point: Point) -> Edges:
         return Edges(self.tails[point.columns], self.heads[point.columns], point.values)
-
-
-def _is_whole(point: Point) -> bool:
-    return bool(np.all(np.minimum(point.values, 1 - point.values) <= WHOLE))
 
 
 def _reduced_by_cities(costs: Floats, directed: bool, step: float) -> tuple[Floats, Floats]:

@@ -151,4 +151,4 @@ def _max_flow(
         flow += amount
         for index in range(count):
             reached[queue[index]] = False
-    return flow
+    return float(flow)

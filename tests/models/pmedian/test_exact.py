@@ -7,7 +7,11 @@ import pytest
 from awkward import PMEDIAN_SEARCH
 from support import about, instance_of, public, run
 from truegap.models import Budget, InputError, InvalidSolution
+from truegap.models.certificates import pmedian as checker
 from truegap.models.pmedian import PMedian, exact, score
+from truegap.models.pmedian.formulation import SiteFormulation
+from truegap.models.pmedian.lagrangian import all_pairs
+from truegap.models.proofs.formulation import Point
 
 
 def random_instance(seed):
@@ -48,27 +52,54 @@ def test_exact_agrees_with_enumeration():
             assert_proves(run("pmedian", instance, solver), enumerated(instance))
 
 
-@pytest.mark.parametrize("nodes_before_highs", [0, 10**9])
-def test_the_proof_needs_no_good_start(monkeypatch, nodes_before_highs):
-    monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", nodes_before_highs)
+@pytest.fixture(params=["branching", "cutting"])
+def prove_by_one_route(request, monkeypatch):
+    """From a poor start and a weak root. Gives the optimum, once its certificate has been verified."""
     monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
+    monkeypatch.setattr(exact, "_nodes_before_cutting", lambda root: 1 if request.param == "cutting" else 10**9)
+    monkeypatch.setattr(exact, "_NODES_FOR_AN_LP_NODE", 1)
+    if request.param == "cutting":
+        monkeypatch.setattr(exact._Search, "branch", lambda search, node: [node])
+
+    def prove(instance):
+        budget = Budget()
+        budget.certify = True
+        outcome = exact.prove(instance, np.arange(instance.p), budget)
+        solution = None if outcome.solution is None else outcome.solution.tolist()
+        return checker.check(instance, {"solution": solution, "objective": outcome.bound} | outcome.proof).objective
+
+    return prove
+
+
+def test_the_proof_needs_no_good_start(prove_by_one_route):
     for seed in range(300):
         instance = random_instance(seed)
-        outcome = exact.prove(instance, np.arange(instance.p), Budget())
-        value = None if outcome.solution is None else score(instance, outcome.solution)
-        assert outcome.proven
-        assert value == about(enumerated(instance))
+        assert prove_by_one_route(instance) == about(enumerated(instance))
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_deep_trees_of_regions_agree_with_enumeration(monkeypatch, seed):
-    monkeypatch.setattr(exact, "_NODES_BEFORE_MILP", 10**9)
-    monkeypatch.setattr(exact, "_ROOT_ROUNDS", 3)
-    monkeypatch.setattr(exact, "_NODE_ROUNDS", 4 + seed)
+def test_deep_trees_of_regions_agree_with_enumeration(prove_by_one_route, monkeypatch, seed):
+    monkeypatch.setattr(exact, "_NODE_ROUNDS", 2 + seed)
     instance = instance_of(
         "pmedian", np.random.default_rng(seed).integers(100, 200, (40, 17)) * [1, 0.1][seed % 2], p=2 + seed % 5
     )
-    assert exact.prove(instance, np.arange(instance.p), Budget()).bound == about(enumerated(instance))
+    assert prove_by_one_route(instance) == about(enumerated(instance))
+
+
+def test_every_cut_of_an_odd_set_holds_for_every_choice_of_sites():
+    """At any point, even one that breaks other cuts, and whichever open site serves each client."""
+    rng, cuts = np.random.default_rng(0), 0
+    for _ in range(30):
+        model = SiteFormulation(all_pairs(rng.random((12, 6)), np.inf), np.zeros(6, np.int8), np.ones(12), 3)
+        x = (rng.random((12, 6)).argsort(axis=1) < 2) / 2
+        values = np.concatenate([rng.choice([0, 0.5, 0.5, 0.5, 0.5], 6), x.ravel()])
+        for cut in model.separate(Point(np.flatnonzero(values), values[values > 0]), []):
+            terms = model.terms([cut.form], np.arange(len(values))).toarray()[0]
+            for sites in map(list, itertools.combinations(range(6), 3)):
+                served = np.where(np.isin(model.pairs.site, sites), terms[6:], 0).reshape(12, 6).max(axis=1)
+                assert served.sum() + terms[sites].sum() <= cut.upper
+            cuts += cut.upper > 0
+    assert cuts > 20
 
 
 def test_a_stopped_proof_has_a_valid_bound():
