@@ -7,23 +7,33 @@ python one_run.py METHOD PROBLEM INPUT OPTIONS SECONDS [CERTIFICATE]
 
 import json
 import sys
-import time
 from typing import Any
 
 
-def by_truegap(problem: str, source: str, options: dict[str, Any], limit: float, file: str = "") -> dict[str, Any]:
+def by_release_1(problem: str, source: str, options: dict[str, Any], limit: float) -> dict[str, Any]:
     from truegap import compare
 
-    asked = {"certificate": file} if file else {}
-    started = time.perf_counter()
-    result = compare.solve(problem, source, solver="exact", time_limit=limit, **asked, **options)
-    solved = time.perf_counter()
-    answer = {name: getattr(result, name) for name in ("status", "objective", "bound", "seconds")}
-    answer["command_seconds"] = solved - started
-    if file and result.certified:
+    return _answer(compare.solve(problem, source, solver="exact", time_limit=limit, **options))
+
+
+def by_exact(problem: str, source: str, options: dict[str, Any], limit: float, file: str = "") -> dict[str, Any]:
+    """Also times the whole call and the check, once a tiny instance has loaded their modules."""
+    from truegap import compare
+    from truegap.models.runtime import clock
+
+    compare.solve(problem, "generated:0", solver="exact")
+    started = clock.now()
+    result = compare.solve(problem, source, solver="exact", time_limit=limit, certificate=file or None, **options)
+    solved = clock.now()
+    answer = _answer(result) | {"command_seconds": solved - started}
+    if result.certified:
         answer["verified"] = compare.verify(problem, source, file, **options).passed
-        answer["verify_seconds"] = time.perf_counter() - solved
+        answer["verify_seconds"] = clock.now() - solved
     return answer
+
+
+def _answer(result: Any) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("status", "objective", "bound", "seconds")}
 
 
 def by_memetic(problem: str, source: str, options: dict[str, Any], limit: float) -> dict[str, Any]:
@@ -55,5 +65,6 @@ def by_cp_sat(problem: str, source: str, options: dict[str, Any], limit: float) 
 
 if __name__ == "__main__":
     method, problem, source, options, limit, *file = sys.argv[1:]
-    prove = by_cp_sat if method == "CP-SAT" else by_memetic if method.startswith("memetic") else by_truegap
+    methods = {"CP-SAT": by_cp_sat, "release": by_release_1, "exact": by_exact, "memetic": by_memetic}
+    prove = methods[method.split()[0].rstrip(",")]
     print(json.dumps(prove(problem, source, json.loads(options), float(limit), *file)))

@@ -188,7 +188,7 @@ def main() -> None:
         f"loop in benchmarks/peers. Run on {describe_machine()}. Every run is listed in runs.csv or reach.csv. "
         f"Release 1 is commit {reach.RELEASE_1[:7]}. In the comparisons with it each run has a process of its own, "
         "and CP-SAT has the circuit constraint, one worker and its fullest linear relaxation. The times of "
-        "certificates are of the whole call, with reading the input and loading the kernels."
+        "certificates are of the whole call, with reading the input but without loading kernels."
     )
     blocks += [Heading("Method"), Code(f"make peers JOBS={arguments.jobs}"), Paragraph(method)]
     write_document(
