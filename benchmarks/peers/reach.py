@@ -63,8 +63,11 @@ SEARCHES = [
 ]
 
 
-def measure(jobs: int) -> pd.DataFrame:
-    """One row for each run. Release 1 comes from the repository's history."""
+GROUPS = list(dict.fromkeys(work.group for work in WORKS + SEARCHES))
+
+
+def measure(group: str, jobs: int) -> pd.DataFrame:
+    """One row for each run in the group. Release 1 comes from the repository's history."""
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(jobs) as pool:
         command = ["git", "archive", "--prefix=truegap/", RELEASE_1, "models", "ga", "compare"]
         with tarfile.open(
@@ -74,6 +77,7 @@ def measure(jobs: int) -> pd.DataFrame:
         Path(folder, "truegap/__init__.py").touch()
         methods = [(work, method) for work in WORKS for method in (OURS, OLD, *[CP_SAT] * (work.group == "tours"))]
         methods += [(work, method) for work in SEARCHES for method in (MEMETIC, OLD_MEMETIC)]
+        methods = [(work, method) for work, method in methods if work.group == group]
         rows = list(pool.map(lambda pair: _run(*pair, folder), methods))
         proven = [work for (work, method), row in zip(methods, rows, strict=True) if method == OURS and row["proved"]]
         rows += pool.map(

@@ -1,6 +1,6 @@
 """Run truegap beside its peers, through one harness and on one thread each, and write reports/peers.
 
-python benchmarks/peers/run.py [--jobs N] [--only SUITE...]
+python benchmarks/peers/run.py [--jobs N] [--only GROUP...]
 """
 
 import argparse
@@ -17,7 +17,6 @@ from truegap import compare
 from truegap.compare.reporting.blocks import Block, Code, Heading, Paragraph, Table
 from truegap.compare.reporting.document import write_document
 from truegap.compare.reporting.wording import percent, seconds
-from truegap.compare.results.files import write_atomically
 from truegap.compare.results.statistics import time_spent
 from truegap.compare.running.machine import describe_machine
 
@@ -91,6 +90,16 @@ def large_search(bench: Bench) -> Contest:
     return Contest("Search five large p-medians, 10 s", ours, theirs, "A tenth of its error", met, table)
 
 
+def against_local_search(bench: Bench) -> Contest:
+    """A few runs in twenty end far off, so three seeds cannot rank the two."""
+    solvers, instances = [{"name": "memetic"}, {"name": "local-search"}], [floor_distances("pcb3038", [100])]
+    runs = bench("pcb3038-search", instances, solvers, seeds=20, time_limit=10, stop_at_reference=True)
+    errors, table = runs.groupby("solver")["error"].mean(), by_instance("pcb3038-search", runs, accuracy_and_time)
+    ours, theirs = f"mean error {errors['memetic']:.4f}%", f"local-search: {errors['local-search']:.4f}%"
+    met = errors["memetic"] <= errors["local-search"]
+    return Contest("Search pcb3038 at p = 100, 10 s, 20 seeds", ours, theirs, "No higher", met, table)
+
+
 def tours(bench: Bench) -> Contest:
     names = ("a280", "lin318", "pcb442", "rat575", "rat783", "pr1002", "pcb1173")
     instances = [{"problem": "tsp", "input": f"data:tsplib/tsp/{name}.tsp"} for name in names]
@@ -138,6 +147,7 @@ def contests(bench: Bench) -> list[Contest]:
         proofs(bench, "rl1304-proofs", "Prove rl1304 for nine p, 300 s each", rl1304, pbp, 300, 3),
         orlib_search(bench),
         large_search(bench),
+        against_local_search(bench),
         tours(bench),
         galvao(bench),
         proofs(
@@ -152,25 +162,36 @@ def contests(bench: Bench) -> list[Contest]:
     ]
 
 
+def kept(file: str, group: str) -> pd.DataFrame:
+    runs = pd.read_csv(OUT / file, float_precision="round_trip")
+    return runs[runs["group"] == group].reset_index(drop=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--only", nargs="+", help="run these parts of reports/peers/suites again, and keep the rest")
+    parser.add_argument("--only", nargs="+", help="run these groups of runs.csv and reach.csv again, and keep the rest")
     arguments, all_runs = parser.parse_args(), []
 
     def bench(name: str, instances: list, solvers: list, **effort: Any) -> Any:
         suite = {"name": name, "instances": instances, "solvers": solvers, "reference": {"prove": False}, **effort}
         if arguments.only and name not in arguments.only:
-            (report,) = compare.report(OUT / "suites" / name)
+            runs = kept("runs.csv", name)
         else:
-            (report,) = compare.bench(suite, out=OUT / "suites", jobs=arguments.jobs, fresh=True, progress=True)
-        all_runs.append(report.runs.assign(group=name))
-        return report.runs
+            runs = compare.bench(suite, out=OUT / "suites", jobs=arguments.jobs, fresh=True, progress=True)[0].runs
+        all_runs.append(runs.assign(group=name))
+        return runs
 
-    kept = OUT / "suites/reach.csv"
-    if not arguments.only or "reach" in arguments.only:
-        write_atomically(kept, reach.measure(arguments.jobs).to_csv(index=False, lineterminator="\n"))
-    held = reach.contests(pd.read_csv(kept)) + contests(bench)
+    reached = pd.concat(
+        [
+            kept("reach.csv", group)
+            if arguments.only and group not in arguments.only
+            else reach.measure(group, arguments.jobs)
+            for group in reach.GROUPS
+        ],
+        ignore_index=True,
+    )
+    held = reach.contests(reached) + contests(bench)
     missed = [contest.work for contest in held if not contest.met]
     finding = f"truegap meets {len(held) - len(missed)} of its {len(held)} targets against its peers."
     finding += f" It misses: {'; '.join(missed)}." * bool(missed)
@@ -196,7 +217,7 @@ def main() -> None:
         OUT,
         {
             "runs.csv": pd.concat(all_runs).to_csv(index=False, lineterminator="\n"),
-            "reach.csv": kept.read_text("utf-8"),
+            "reach.csv": reached.to_csv(index=False, lineterminator="\n"),
         },
     )
     print(finding, *rows, sep="\n")

@@ -40,7 +40,8 @@ def new_workspace(nodes: int) -> Workspace:
 def links_of(order: Ints) -> Ints32:
     """Each node's two neighbours in the tour."""
     links = np.empty((len(order), 2), dtype=np.int32)
-    links[order, 0], links[order, 1] = np.roll(order, 1), np.roll(order, -1)
+    following = np.concatenate([order[1:], order[:1]])
+    links[following, 0], links[order, 1] = order, following
     return links
 
 

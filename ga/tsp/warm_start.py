@@ -10,8 +10,8 @@ from ...models.tsp.exact import prove, require_room
 from . import memetic
 from .record import FEWEST_SEARCHED_CITIES, enumerate_tours
 
-_FIRST_SHARE, _SHARE_AT_EACH_NODE, _WHOLE_SHARE = 0.5, 0.1, 16
-"""Of the iterations that one population needs."""
+_FIRST_SHARE, _EARLY_STEP, _LATE_STEP, _WHOLE_SHARE = 0.02, 0.25, 0.1, 16
+"""Of the iterations that one population needs. The search starts small, since cuts alone settle many instances."""
 
 
 def solve(instance: TSP, rng: Generator, budget: Budget) -> Outcome:
@@ -26,7 +26,8 @@ def solve(instance: TSP, rng: Generator, budget: Budget) -> Outcome:
         done = search.budget.steps_taken
         if done >= _WHOLE_SHARE * usual:
             return None
-        search.budget.iterations = done + int(_SHARE_AT_EACH_NODE * usual) + 1
+        step = min(done, usual * (_EARLY_STEP if done < usual else _LATE_STEP))
+        search.budget.iterations = done + int(step) + 1
         search.budget.time_limit = search.budget.elapsed + 0.3 * budget.remaining
         search.budget.stop_reason = None
         return search.run(usual)

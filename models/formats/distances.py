@@ -1,12 +1,13 @@
 """How coordinates become distances. The TSPLIB metrics follow Reinelt's TSPLIB95 specification."""
 
 import math
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ..runtime.compiled import interpreted, kernel, tight_kernel
+from ..runtime.compiled import interpreted, is_interpreting, kernel, tight_kernel
 from ..runtime.memory import require_memory
 
 Rounding = Literal["none", "nearest", "floor", "ceil"]
@@ -16,9 +17,9 @@ _ROUNDINGS = ("none", "nearest", "floor", "ceil")
 _METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle", "xray1", "xray2")
 _NONE, _NEAREST, _FLOOR, _CEIL = range(4)
 _EUCLIDEAN, _MANHATTAN, _MAXIMUM, _ATT, _GEO, _GREAT_CIRCLE, _XRAY1, _XRAY2 = range(8)
-_EARTH_RADIUS_METRES = 6_371_008.8
-_MOST_INTERPRETED = 2500
-"""So few distances take less time in plain Python than loading their kernel does."""
+_EARTH_RADIUS_METRES, _RADIANS = 6_371_008.8, math.pi / 180
+_MOST_INTERPRETED, _MOST_UNCOMPILED_ON_A_SPHERE = 2500, 250_000
+"""So few distances take less time without their kernel than loading it does."""
 
 
 class Rule(NamedTuple):
@@ -36,8 +37,9 @@ def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, round
     """Distances between rows of coordinates. For `geo` and `great-circle` a row is latitude, longitude."""
     require_memory(8 * len(origins) * len(destinations), f"a {len(origins):,} by {len(destinations):,} distance table")
     matrix = np.empty((len(origins), len(destinations)))
-    if metric in ("euclidean", "att"):
-        _fill_with_straight_lines(matrix, origins, destinations, rule(metric, rounding))
+    is_uncompiled = is_interpreting() or matrix.size <= _MOST_UNCOMPILED_ON_A_SPHERE
+    if metric in ("euclidean", "att") or (metric in ("geo", "great-circle") and is_uncompiled):
+        _fill_by_blocks(matrix, origins, destinations, rule(metric, rounding))
         return matrix
     points = np.vstack([origins, destinations], dtype=np.float64)
     with interpreted(matrix.size <= _MOST_INTERPRETED), np.errstate(all="ignore"):
@@ -45,16 +47,38 @@ def distance_matrix(origins: Floats, destinations: Floats, metric: Metric, round
     return matrix
 
 
-def _fill_with_straight_lines(matrix: Floats, origins: Floats, destinations: Floats, how: Rule) -> None:
+def _fill_by_blocks(matrix: Floats, origins: Floats, destinations: Floats, how: Rule) -> None:
     """What `distance` gives, to the last bit, but in NumPy: the usual tables then need no kernel."""
     rows = 1 + 2**15 // max(1, len(destinations))
     axes = np.array(destinations, dtype=np.float64).T.copy()
     for first in range(0, len(matrix), rows):
         block = np.asarray(origins[first : first + rows], dtype=np.float64).T[:, :, None]
-        squares = [(ours - theirs) ** 2 for ours, theirs in zip(block, axes, strict=True)]
-        length = np.sqrt((squares[0] + squares[1]) / 10.0 if how.metric == _ATT else sum(squares[1:3], squares[0]))
+        if how.metric in (_GEO, _GREAT_CIRCLE):
+            length = (_geo_block if how.metric == _GEO else _great_circle_block)(block, axes)
+        else:
+            squares = [(ours - theirs) ** 2 for ours, theirs in zip(block, axes, strict=True)]
+            length = np.sqrt((squares[0] + squares[1]) / 10.0 if how.metric == _ATT else sum(squares[1:3], squares[0]))
         rounded = {_NEAREST: lambda values: np.floor(values + 0.5), _FLOOR: np.floor, _CEIL: np.ceil}.get(how.rounding)
         matrix[first : first + rows] = rounded(length) if rounded else length
+
+
+def _geo_block(ours: Floats, theirs: Floats) -> Floats:
+    with interpreted():
+        ours, theirs = _geo_radians(ours), _geo_radians(theirs)
+    q1, q2, q3 = (_each(math.cos, angle) for angle in (ours[1] - theirs[1], ours[0] - theirs[0], ours[0] + theirs[0]))
+    return 6378.388 * _each(math.acos, np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1.0, 1.0)) + 1.0
+
+
+def _great_circle_block(ours: Floats, theirs: Floats) -> Floats:
+    across = _each(math.cos, ours[0] * _RADIANS) * _each(math.cos, theirs[0] * _RADIANS)
+    north, east = (_each(math.sin, abs(ours[axis] - theirs[axis]) * _RADIANS / 2) for axis in (0, 1))
+    haversine = north * north + across * (east * east)
+    return 2 * _EARTH_RADIUS_METRES * _each(math.asin, np.minimum(1.0, np.sqrt(haversine)))
+
+
+def _each(function: Callable[[float], float], values: Floats) -> Floats:
+    """NumPy's own sines may differ in the last bit from those of the C library, which the kernels use."""
+    return np.fromiter(map(function, values.ravel().tolist()), np.float64, values.size).reshape(values.shape)
 
 
 def are_great_circles(table: Floats, origins: Floats | None, destinations: Floats | None) -> bool:
@@ -106,7 +130,8 @@ def distance(points: Floats, a: int, b: int, how: Rule) -> float:
 
 
 @tight_kernel
-def _geo_radians(degrees_and_minutes: float) -> float:
+def _geo_radians(degrees_and_minutes: Any) -> Any:
+    """Of a number, or of an array."""
     degrees = np.trunc(degrees_and_minutes)
     # The published optima depend on this short value of pi.
     return 3.141592 * (degrees + 5.0 * (degrees_and_minutes - degrees) / 3.0) / 180.0

@@ -44,11 +44,7 @@ def prove(
     best.offer_start()
 
     def from_visits(point: Point) -> Ints | None:
-        return (
-            improve(np.bincount(point.columns, point.values, instance.lots + 1)[: instance.lots + 1])
-            if improve
-            else None
-        )
+        return improve(point.first(instance.lots + 1)) if improve else None
 
     if not best.proven and not budget.out_of_time():
         note = BranchAndCut(RoundFormulation(instance), best, from_visits).run()

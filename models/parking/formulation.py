@@ -99,7 +99,7 @@ class RoundFormulation(Formulation):
         return matrix
 
     def separate(self, point: Point, near: Sequence[Form]) -> list[Row]:
-        x = self._spread(point)
+        x = point.first(len(self.costs))
         walks = point.columns[point.columns >= self.first_walk]
         cuts = self._only_if_visited(walks[x[walks] > x[self.walked_from[walks - self.first_walk]] + WHOLE])
         legs = np.flatnonzero(x[self.stops : self.first_walk])
@@ -118,7 +118,7 @@ class RoundFormulation(Formulation):
 
     def splits(self, point: Point, binding: Sequence[Form]) -> list[Split]:
         """On a visit, on a leg, or on how often the route enters one of the sets that hold up the bound."""
-        x = self._spread(point)[: self.first_walk]
+        x = point.first(self.first_walk)
         doubt = np.abs(x - np.rint(x))
         kinds = [
             [split_at(Form(plus=packed([column])), math.floor(x[column])) for column in _likeliest(doubt, columns)]
@@ -134,17 +134,14 @@ class RoundFormulation(Formulation):
         return interleaved(kinds)
 
     def solution(self, point: Point) -> Ints:
-        legs = np.flatnonzero(self._spread(point)[self.stops : self.first_walk] > 0.5)
+        legs = np.flatnonzero(point.first(self.first_walk)[self.stops :] > 0.5)
         graph = sparse.coo_array((np.ones(len(legs)), (self.tails[legs], self.heads[legs])), (self.stops, self.stops))
         return np.asarray(csgraph.depth_first_order(graph, DEPOT, self.directed, return_predecessors=False))
 
     def pins(self, point: Point) -> list[Split]:
-        x = np.rint(self._spread(point))
+        x = np.rint(point.first(len(self.costs)))
         legs = self.stops + np.flatnonzero(x[self.stops : self.first_walk])
         return [split_at(Form(plus=packed([leg])), x[leg] - 1) for leg in legs]
-
-    def _spread(self, point: Point) -> Any:
-        return np.bincount(point.columns, point.values, len(self.costs))
 
     def _only_if_visited(self, walks: Ints) -> list[Row]:
         stops = self.walked_from[walks - self.first_walk]

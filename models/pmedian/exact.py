@@ -68,8 +68,7 @@ class _Search:
         nearest = math.fsum(table.costs.min(axis=1))
         self.best = Incumbent(table.total, budget, step=table.step, bound=nearest, ceiling=table.penalty)
         self.proof = Part()
-        self.model: SiteFormulation | None = None
-        self.cutting: BranchAndCut | None = None
+        self.cutting: BranchAndCut[SiteFormulation] | None = None
         self.lp_nodes = 0
 
     def run(self, start: Ints) -> None:
@@ -115,15 +114,15 @@ class _Search:
         """Give branch and cut its turn, after so many nodes of branching. Either may finish first."""
         if self.cutting is None:
             model = SiteFormulation(root.pairs, root.choices.fixings, root.prices, self.instance.p)
-            self.cutting, self.model = BranchAndCut(model, self.best, self.from_point), model
+            self.cutting = BranchAndCut(model, self.best, self.from_point)
         due = 1 + branched // _NODES_FOR_AN_LP_NODE if self.lp_nodes else 1
-        self.cutting.run(due - self.lp_nodes)
+        self.cutting.run(due - self.lp_nodes)  # If it gives up, branching goes on alone.
         self.lp_nodes = due
         if self.cutting.finished:
             self.proof = replace(self.cutting.proof, bounds=self.proof.bounds + self.cutting.proof.bounds)
 
     def from_point(self, point: Point) -> Ints:
-        opened = np.bincount(point.columns, point.values, self.instance.sites)[: self.instance.sites]
+        opened = point.first(self.instance.sites)
         return self.improve(np.argsort(-opened, kind="stable")[: self.instance.p])
 
     def tighten(self, node: _Node, rounds: int, step: float) -> tuple[_Node, Relaxation] | None:
@@ -177,4 +176,4 @@ class _Search:
             part.bounds.append(prices)
 
     def written(self) -> dict[str, Any]:
-        return written(self.proof, self.model, self.table.costs)
+        return written(self.proof, self.cutting.model if self.cutting else None, self.table.costs)

@@ -58,7 +58,7 @@ class SiteFormulation(Formulation):
         return sparse.csr_array((values, (rows, places)), shape=(len(forms), len(columns)))
 
     def separate(self, point: Point, near: Sequence[Form]) -> list[Row]:
-        y, x = np.split(np.bincount(point.columns, point.values, len(self.costs)), [self.sites])
+        y, x = np.split(point.first(len(self.costs)), [self.sites])
         cuts = self._only_if_open(np.flatnonzero(x > y[self.pairs.site] + WHOLE))
         for own in violated_odd_sets(self.pairs, self.client_of, y, x, self._rng) if len(cuts) < 200 else ():
             served = np.sort(np.concatenate(own))
@@ -72,7 +72,7 @@ class SiteFormulation(Formulation):
         """On one site, or on a client's nearest sites: none is open, or some is."""
         if self.is_whole(point):
             return []
-        y = np.bincount(point.columns, point.values, len(self.costs))[: self.sites]
+        y = point.first(self.sites)
         doubt = np.where(np.minimum(y, 1 - y) > WHOLE, np.minimum(y, 1 - y), 0.0)
         worth = np.bincount(self.pairs.site, np.maximum(0, self.prices[self.client_of] - self.pairs.cost), self.sites)
         singles = _highest(doubt * (1 + worth / (worth.max() or 1)))[:, None]

@@ -3,8 +3,9 @@
 import heapq
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,11 +22,11 @@ from .scale import Scale
 _CUTS_A_ROUND = 100
 _ROUNDS_BETWEEN_PRICING = 8
 _NODE_STALL = 2, 0.15
-"""Cutting ends when so many rounds have closed less than this share of the gap."""
 _ROOT_SHARE = 0.02
 _MOST_NEAR_TIES = 50 * MOST_NEAR_TIES
 """Here each costs only a few linear programmes."""
 
+Model = TypeVar("Model", bound=Formulation)
 Improve = Callable[[Point], Any]
 """Gives a solution or None, and may take a hint from the relaxation."""
 
@@ -49,10 +50,25 @@ class _Node(NamedTuple):
     part: Part
 
 
-class BranchAndCut:
+class _Progress:
+    """Cutting has stalled when the last `rounds` have closed no more than this `share` of the gap."""
+
+    def __init__(self, rounds: int, share: float) -> None:
+        self._share, self._values = share, deque[float](maxlen=rounds + 1)
+
+    def note(self, value: float, restart_on_fall: bool) -> None:
+        if restart_on_fall and self._values and value < self._values[-1] - 1e-9 * abs(value):
+            self._values.clear()  # New columns have lowered the value, which is no sign of a stall.
+        self._values.append(value)
+
+    def has_stalled(self, gap: float) -> bool:
+        return len(self._values) == self._values.maxlen and self._values[-1] - self._values[0] <= self._share * gap
+
+
+class BranchAndCut(Generic[Model]):
     """Raises the bound of `best` until it is proven. `best` needs a solution or a finite ceiling."""
 
-    def __init__(self, model: Formulation, best: Incumbent, improve: Improve | None = None) -> None:
+    def __init__(self, model: Model, best: Incumbent, improve: Improve | None = None) -> None:
         self.model, self.best, self.improve = model, best, improve
         self.proof = Part()
         """Complete once the search is `finished`, if the budget asks for a certificate."""
@@ -130,39 +146,34 @@ class BranchAndCut:
     def _tighten(self, node: _Node) -> tuple[Point, Priced] | None:
         """Add cuts and columns while that pays. Returns the last point and its bound, or None if the node has ended."""
         relaxation, is_root = self._relaxation, not node.decisions
-        rounds, share = (self.model.patience, _ROOT_SHARE) if is_root else _NODE_STALL
-        values: list[float] = []
-        hinted, solves = False, itertools.count()
-        while (point := self._solve(node)) is not None:
-            value = relaxation.value
-            # New columns lower the value, which is no sign of a stall.
-            values = [value] if is_root and values and value < values[-1] - 1e-9 * abs(value) else [*values, value]
-            is_whole = self.model.is_whole(point)
-            gap = min(self.best.cutoff - value, value - self.model.offset)
-            stalled = len(values) > rounds and value - values[-1 - rounds] <= share * gap
-            is_due = is_root and next(solves) % _ROUNDS_BETWEEN_PRICING == 0
-            cuts = [] if stalled and not is_whole else self._separate(point)
-            if cuts and not is_due:
+        progress = _Progress(self.model.patience, _ROOT_SHARE) if is_root else _Progress(*_NODE_STALL)
+        pricings = 0
+        for solves in itertools.count():
+            if (point := self._solve(node)) is None:
+                return None
+            value, is_whole = relaxation.value, self.model.is_whole(point)
+            progress.note(value, restart_on_fall=is_root)
+            has_stalled = progress.has_stalled(gap=min(self.best.cutoff - value, value - self.model.offset))
+            cuts = [] if has_stalled and not is_whole else self._separate(point)
+            is_pricing_due = is_root and solves % _ROUNDS_BETWEEN_PRICING == 0
+            if cuts and not is_pricing_due:
                 self._add_cuts(cuts)
                 continue
-            cost = self.best.cost
+
+            before = self.best.cost, len(relaxation.columns)
             if is_whole and not cuts:
                 self.best.offer(self.model.solution(point))
-            elif self.improve and (is_root or not hinted):
-                hinted = True
-                if (solution := self.improve(point)) is not None:
-                    self.best.offer(solution)
-            priced = self._living.safe_bound(relaxation.duals())
+            elif self.improve and (is_root or not pricings) and (solution := self.improve(point)) is not None:
+                self.best.offer(solution)
+            priced, pricings = self._living.safe_bound(relaxation.duals()), pricings + 1
             wanted = self._attractive(priced)
             if self._ends(node, priced) or self._is_outdone(node):
                 return None
-            columns = len(relaxation.columns)
             self._fix(priced if is_root else None)
-            if not cuts and not len(wanted) and cost == self.best.cost and columns == len(relaxation.columns):
+            if not cuts and not len(wanted) and before == (self.best.cost, len(relaxation.columns)):
                 return point, priced
             self._add_cuts(cuts)
             self._add_columns(wanted)
-        return None
 
     def _solve(self, node: _Node) -> Point | None:
         """The optimum of the relaxation, or None once a safe bound has ended the node."""
@@ -221,7 +232,7 @@ class BranchAndCut:
         return columns[missing[np.argsort(reduced[missing], kind="stable")[: len(self.model.sides[0])]]]
 
     def _add_columns(self, columns: Any) -> None:
-        if len(columns := columns[np.isin(columns, self._living.columns)]):
+        if len(columns := self._living.among(columns)):
             self._relaxation.add_columns(columns)
 
     def _separate(self, point: Point) -> list[Row]:

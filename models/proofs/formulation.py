@@ -43,6 +43,10 @@ class Point(NamedTuple):
     columns: Ints
     values: Floats
 
+    def first(self, count: int) -> Floats:
+        """The values of the first so many columns, with the zeros."""
+        return np.bincount(self.columns, self.values, count)[:count]
+
 
 class Formulation(ABC):
     """Minimise `offset + costs @ x` over whole x from `forced` to `most`, within `equations` and every cut.

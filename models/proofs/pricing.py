@@ -38,6 +38,10 @@ class LivingColumns:
         self._by_column = model.equations.T
         self._least_with = np.full(len(self.columns), -np.inf)
 
+    def among(self, columns: Ints) -> Ints:
+        """Those of the `columns` that are alive."""
+        return columns[np.searchsorted(self.columns, columns, "right") > np.searchsorted(self.columns, columns)]
+
     def safe_bound(self, proposed: Multipliers) -> Priced:
         multipliers, terms = self._exactly_summable(proposed)
         reduced = self._costs - self._charges(multipliers)

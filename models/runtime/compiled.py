@@ -40,6 +40,10 @@ def interpreted(wanted: bool = True) -> Iterator[None]:
         _INTERPRETED.reset(token)
 
 
+def is_interpreting() -> bool:
+    return _INTERPRETED.get()
+
+
 class _Kernel:
     """A function with two compiled forms, each made when first needed: for calls from Python, and from kernels."""
 

@@ -32,11 +32,19 @@ class CompilerWatch(event.Listener):
         if self.depth == 1:
             if self.was_collecting:
                 gc.enable()
-                gc.collect(1)  # Or the solver would pay for it.
+                _put_off_collections()
             for observer in self.observers:
                 observer(False)
             self.total += time.perf_counter() - self.entered
         self.depth -= 1
+
+
+def _put_off_collections() -> None:
+    """Or the solver would pay for sifting the compiler's objects: a tenth of a second, in a full collection."""
+    gc.collect(1)
+    if not gc.get_freeze_count():
+        gc.freeze()  # With the next line, this only restarts the count towards a full collection.
+        gc.unfreeze()
 
 
 class FirstCompilation(event.Listener):

@@ -21,7 +21,6 @@ from .cuts import Edges, violated_combs, violated_sets
 from .forms import add_inner_charges, add_values, coefficients, cuts_of, node_charges, roles_of, subtour_cuts, unpacked
 
 _EDGES_PER_NODE = 5
-_CUTS_A_ROUND = 50
 _SPLITS_OF_A_KIND = 15
 
 
@@ -81,8 +80,7 @@ class TourFormulation(Formulation):
         if len(cuts) < 10 and not self.is_whole(point):
             roles = roles_of(near, self.nodes)
             combs = violated_combs(self.nodes, edges, roles[roles.max(axis=1) > 1], self._rng)
-            cuts = dict.fromkeys([*cuts, *cuts_of(combs[: 4 * _CUTS_A_ROUND])])
-            return list(cuts)[:_CUTS_A_ROUND]
+            cuts |= dict.fromkeys(cuts_of(combs))
         return list(cuts)
 
     def splits(self, point: Point, binding: Sequence[bytes]) -> list[Split]:

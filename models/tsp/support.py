@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..runtime.compiled import kernel, tight_kernel
 
-_EMPTY = 1e-9
+_EMPTY, _WHOLE = 1e-9, 1 - 1e-7
 
 
 class Graph(NamedTuple):
@@ -47,13 +47,16 @@ def shrunk(group: Ints, groups: int, tails: Ints, heads: Ints, x: Floats) -> Gra
 
 
 @tight_kernel
-def pair_off(graph: Graph, arcs: Ints, label: Ints) -> int:
-    """Number the nodes anew in `label`, joining the ends of each of the arcs if both are still single. Counts them."""
+def pair_off(graph: Graph, edges: Ints, label: Ints) -> int:
+    """Number the nodes anew in `label`, and count them. In the order of `edges`, tight pairs are joined.
+
+    A pair is tight if its cut is no larger than that of either node, so no minimum cut is lost (Padberg and Rinaldi).
+    """
     label[:] = -1
     count = 0
-    for arc in arcs:
-        u, v = graph.head[arc ^ 1], graph.head[arc]
-        if label[u] < 0 and label[v] < 0:
+    for edge in edges:
+        u, v = graph.head[2 * edge + 1], graph.head[2 * edge]
+        if label[u] < 0 and label[v] < 0 and 2 * graph.weight[2 * edge] > max(graph.degree[u], graph.degree[v]) - 1e-7:
             label[u] = label[v] = count
             count += 1
     for node in range(len(label)):
@@ -61,6 +64,32 @@ def pair_off(graph: Graph, arcs: Ints, label: Ints) -> int:
             label[node] = count
             count += 1
     return count
+
+
+@kernel
+def paths_as_edges(nodes: int, tails: Ints, heads: Ints, x: Floats) -> Ints:
+    """For each node a leader. Each path of whole edges has two: its inner nodes follow one end or the other."""
+    leader, whole_edges = np.arange(nodes), np.zeros(nodes, dtype=np.int64)
+    for edge in range(len(x)):
+        whole_edges[tails[edge]] += x[edge] > _WHOLE
+        whole_edges[heads[edge]] += x[edge] > _WHOLE
+    for edge in range(len(x)):
+        u, v = _top(leader, int(tails[edge])), _top(leader, int(heads[edge]))
+        if x[edge] > _WHOLE and whole_edges[u] == 2:
+            leader[u] = v
+        elif x[edge] > _WHOLE and whole_edges[v] == 2:
+            leader[v] = u
+    for node in range(nodes):
+        leader[node] = _top(leader, node)
+    return leader
+
+
+@tight_kernel
+def _top(leader: Ints, node: int) -> int:
+    while leader[node] != node:
+        leader[node] = leader[leader[node]]
+        node = leader[node]
+    return node
 
 
 @kernel

@@ -14,5 +14,6 @@ def test_plain_python_gives_the_same_bits_as_the_kernel(metric, monkeypatch):
         tables = []
         for limit in (0, 10**6):
             monkeypatch.setattr(distances, "_MOST_INTERPRETED", limit)
+            monkeypatch.setattr(distances, "_MOST_UNCOMPILED_ON_A_SPHERE", limit)
             tables.append(distances.distance_matrix(*[points[:, :dimensions]] * 2, metric, rounding).tobytes())
         assert tables[0] == tables[1]
