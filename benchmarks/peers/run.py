@@ -163,7 +163,7 @@ def contests(bench: Bench) -> list[Contest]:
 
 
 def kept(file: str, group: str) -> pd.DataFrame:
-    runs = pd.read_csv(OUT / file, float_precision="round_trip")
+    runs = pd.read_csv(OUT / file, float_precision="round_trip", low_memory=False)
     return runs[runs["group"] == group].reset_index(drop=True)
 
 
