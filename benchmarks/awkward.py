@@ -23,6 +23,7 @@ from truegap.models import InvalidSolution
 from truegap.models.buildings import Buildings
 from truegap.models.busstops import Town
 from truegap.models.certificates import Malformed, Rejected
+from truegap.models.facility import Facility
 from truegap.models.outcome import shortfall
 from truegap.models.parking import Parking
 from truegap.models.pmedian import PMedian
@@ -74,6 +75,37 @@ def _pmedian(rng: Generator, kind: str) -> tuple[PMedian, Iterator[Any]]:
     clients, sites = rng.integers(1, 25), rng.integers(2, 12)
     costs, p = _barred(rng, kind, numbers(rng, kind, (clients, sites))), rng.integers(1, sites // 2 + 2)
     return PMedian(costs, _weights(rng, kind, clients), p), itertools.combinations(range(sites), p)
+
+
+def _facility(rng: Generator, kind: str) -> tuple[Facility, Iterator[Any]]:
+    clients, sites = rng.integers(1, 7), rng.integers(1, 5)
+    loads = numbers(rng, kind, clients) if rng.random() < 0.5 else rng.integers(0, 9, clients).astype(float)
+    # Some clients fill a site to the brim.
+    brims = [math.fsum(loads[rng.random(clients) < 0.6]) * rng.choice([1, 1, 1.2]) for _ in range(sites)]
+    fixed = np.flatnonzero(rng.random(sites) < 0.2).tolist()
+    instance = Facility(
+        costs=_barred(rng, kind, numbers(rng, kind, (clients, sites))),
+        weights=_weights(rng, kind, clients),
+        loads=loads,
+        capacities=np.where(rng.random(sites) < 0.2, np.inf, np.minimum(brims, _LARGEST)),
+        opening_costs=numbers(rng, kind, sites) * rng.integers(2),
+        p=None if rng.random() < 0.4 else int(rng.integers(max(1, len(fixed)), sites + 1)),
+        fixed=tuple(fixed),
+    )
+    return instance, best_plans(instance)
+
+
+def best_plans(instance: Facility) -> Iterator[Any]:
+    """For each choice of sites, the cheapest assignments that may fit. Quick sums rule out the rest."""
+    clients = np.arange(instance.clients)
+    for count in [instance.p] if instance.p else range(1, instance.sites + 1):
+        for sites in itertools.combinations(range(instance.sites), count):
+            ways = np.array(list(itertools.product(sites, repeat=instance.clients)))
+            paid = instance.costs[clients, ways]
+            loads = np.column_stack([(ways == site) @ instance.loads for site in sites])
+            fits = (loads <= instance.limits[list(sites)] * (1 + 1e-15)).all(axis=1) & np.isfinite(paid).all(axis=1)
+            for way in ways[fits][np.argsort(paid[fits] @ instance.weights)[:12]]:
+                yield {"sites": sites, "assignment": way}
 
 
 def _tsp(rng: Generator, kind: str) -> tuple[TSP, Iterator[Any]]:
@@ -164,6 +196,7 @@ def _generated(problem: str, rng: Generator, **options: Any) -> Any:
 
 MAKERS: dict[str, Callable[[Generator, str], tuple[Any, Iterator[Any]]]] = {
     "pmedian": _pmedian,
+    "facility": _facility,
     "tsp": _tsp,
     "parking": _parking,
     "buildings": _buildings,

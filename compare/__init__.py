@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .commands.grade import Grade, grade
     from .commands.list import list
     from .commands.report import Report, report
-    from .commands.result import Result
-    from .commands.solve import Interrupted, solve
+    from .commands.result import Interrupted, Result
+    from .commands.solve import solve
     from .commands.stress import WorstCase, stress
     from .commands.tune import Tuned, tune
     from .commands.verify import Verification, verify
@@ -48,7 +48,7 @@ __all__ = [
 _HOMES = {
     "Contradiction": "results.references",
     "Grade": "commands.grade",
-    "Interrupted": "commands.solve",
+    "Interrupted": "commands.result",
     "Report": "commands.report",
     "Result": "commands.result",
     "Tuned": "commands.tune",

@@ -25,6 +25,7 @@ def _solvers(problem: str, **others: str | None) -> dict[str, str]:
 
 SOLVERS = {
     "pmedian": _solvers("pmedian"),
+    "facility": _solvers("facility", two_stage="ga.facility.two_stage:solve"),
     "tsp": _solvers("tsp"),
     "parking": _solvers(
         "parking",

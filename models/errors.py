@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A file, option or setting cannot be used. The message names the place, the cause and the remedy."""
 
 
+class Impossible(InputError):
+    """The input plainly has no solution, as when the loads exceed all capacity."""
+
+
 class InvalidSolution(ValueError):
     """A solution breaks a rule of its problem."""
 

@@ -58,6 +58,8 @@ class Problem(Generic[Instance]):
     """What a valid solution consists of, in words, to say how two differ. By default, the items of `describe`."""
     explain: Callable[[Instance, Any], list[str]] | None = None
     """Further lines about a valid solution, for people."""
+    diagnose: Callable[[Instance], list[str]] | None = None
+    """Lines that say why there may be no solution, for when a solver has found none."""
     facts: Callable[[Instance], dict[str, Any]] = lambda instance: {}
     """Figures that tell instances apart in tables. `n` is the size."""
     plot: "Callable[[Instance, Any, Axes], None] | None" = None

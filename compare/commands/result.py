@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..reporting.wording import percent, seconds
@@ -38,6 +38,8 @@ class Result:
     """Whether the certificate that was asked for has been written."""
     log: str = ""
     """A failed solver's last output and traceback, or CBC's log."""
+    by_p: "dict[int, Result]" = field(default_factory=dict)
+    """If p was a range, the result of each. The fields above are then those of the best one."""
 
     @property
     def gap(self) -> float | None:
@@ -48,11 +50,21 @@ class Result:
         return 100 * distance / abs(self.objective) if self.objective else math.inf if distance else 0.0
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` has the best solution and bound until then, and any files are written."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
 def result_of(entry: Entry, solver: str, run: Run) -> Result:
     """A run that failed may still have reported a solution, which the scorer has checked."""
     problem, instance = entry.problem, entry.instance
     solved, claimed = run.objective is not None, solver in entry.case.users_solvers and run.is_claim
     notes = problem.explain(instance, run.solution) if solved and problem.explain else []
+    if problem.diagnose and run.status in ("infeasible", "no_solution") and run.stop_reason != "interrupted":
+        notes = problem.diagnose(instance)
     remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
     if run.overran and run.stop_reason != "timed_out":
         remarks.append(f"it took {seconds(run.seconds)}, well over its time limit")
@@ -75,14 +87,18 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
     )
 
 
-def print_result(result: Result, as_json: bool, uncertified: bool = False) -> None:
+def as_json(result: Result) -> dict[str, Any]:
+    claim = {"claimed_by": result.claimed_by} if result.claimed_by else {}
+    return {name: getattr(result, name) for name in _JSON_FIELDS.split()} | claim
+
+
+def print_result(result: Result, in_json: bool, uncertified: bool = False) -> None:
     if result.stop_reason in ("crashed", "timed_out", "not_loaded") and result.log:
         print("The solver's last output:", result.log.rstrip(), sep="\n", file=sys.stderr)
-    if not as_json:
+    if not in_json:
         return _print_in_words(result)
-    claim = {"claimed_by": result.claimed_by} if result.claimed_by else {}
-    print(json.dumps({name: getattr(result, name) for name in _JSON_FIELDS.split()} | claim))
-    if result.solution is None or claim or result.stop_reason in ("crashed", "timed_out") or uncertified:
+    print(json.dumps(as_json(result)))
+    if result.solution is None or result.claimed_by or result.stop_reason in ("crashed", "timed_out") or uncertified:
         print(*result.notes, sep="\n", file=sys.stderr)
 
 
@@ -98,13 +114,13 @@ def _print_in_words(result: Result) -> None:
         f"{result.solver}, seed {result.seed}, {seconds(result.seconds)}, stop reason: {result.stop_reason}"
     )
     for name, value in (lines | (result.solution or {})).items():
-        print(f"{name}: {_words(value)}")
+        print(f"{name}: {in_words(value)}")
     print(*result.notes, f"read as: {result.read_as}", sep="\n")
 
 
-def _words(value: Any) -> str:
+def in_words(value: Any) -> str:
     if isinstance(value, dict):
-        return "; ".join(f"{name}: {_words(item)}" for name, item in value.items())
+        return "; ".join(f"{name}: {in_words(item)}" for name, item in value.items())
     if isinstance(value, list):
-        return ("; " if value and isinstance(value[0], list) else ", ").join(map(_words, value))
+        return ("; " if value and isinstance(value[0], list) else ", ").join(map(in_words, value))
     return str(value)

@@ -11,10 +11,9 @@ from pydantic import Field
 from typer import Argument, Option
 
 from ...models import InputError, Problem, Settings
-from ...models.formats.text import is_path
 from ...models.runtime.memory import planning
 from ..catalogue import CERTIFIED, certificate_checker
-from ..reporting.solution_files import check_destination, check_plot, save
+from ..reporting.solution_files import check_destination, check_not_an_input, check_plot, save
 from ..reporting.wording import number, series
 from ..results.files import check_writable, write_atomically
 from ..results.references import Contradiction
@@ -28,16 +27,9 @@ from ..suites.inputs import find_problem
 from ..suites.solver import Source, find_solver
 from ..suites.suite import InstancesSpec, SolverSpec, Suite, SuiteSpec
 from .arguments import parse_settings, parse_words
+from .each_p import print_each, solve_each, values_of_p
 from .options import AsJson, Command, Data, SolverSettings
-from .result import Result, print_result, result_of
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended `solve`. `result` has the best solution and bound until then, and any files are written."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result
+from .result import Interrupted, Result, print_result, result_of
 
 
 class _Arguments(Settings):
@@ -85,7 +77,8 @@ def solve(
         data: As for `bench`.
         log_file: Save the solver's output, or CBC's log.
         show_progress: Show the best value and the bound on a terminal.
-        options: For the problem's reader or generator, such as `p=5`.
+        options: For the problem's reader or generator, such as `p=5`. With `p="3..10"` or a `range`, each p is solved
+            within the limits, `plot` and `out` show the cost of each, and the result has `by_p`.
 
     Returns:
         The checked solution and what is known of the optimum. A solver that fails gives a `Result` too.
@@ -98,8 +91,24 @@ def solve(
     given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
     found = find_problem(problem)
     solver = solver or ("memetic" if "memetic" in found.solvers and certificate is None else "exact")
+    inputs = [input, *(options[name] for name in found.file_options if name in options)]
+    if (values := values_of_p(found, options.get("p"))) is not None:
+        _check_files_of_a_range(found, inputs, plot, out, certificate or log_file)
+        how: dict[str, Any] = {
+            "solver": solver,
+            "settings": settings,
+            "backend": backend,
+            "data": data,
+            "show_progress": show_progress,
+        }
+        others = {name: value for name, value in options.items() if name != "p"}
+
+        def solve_one(p: int) -> Result:
+            return solve(found, input, p=p, **dict(given), **how, **others)
+
+        return solve_each(found, values, solve_one, Path(plot) if plot else None, Path(out) if out else None)
     if certificate is not None:
-        _check_certificate(found, solver, input, Path(certificate))
+        _check_certificate(found, solver, inputs, Path(certificate))
     chosen = find_solver(found, solver, {**(settings or {}), **({"backend": backend} if backend else {})})
     name = solver if isinstance(solver, str) else getattr(solver, "__name__", "command")
     if plot is not None:
@@ -112,7 +121,7 @@ def solve(
         solvers = [(suite.spec.solvers[0], chosen)]
         entry = make_entry(suite, suite.spec.instances[0], found, solvers, input, options, data, name=found.name)
     if out is not None:
-        check_destination(entry.instance, Path(out), input)
+        check_destination(entry.instance, Path(out), inputs)
 
     pool = Foreground(show_progress)
     with Store(None) as store, Conductor(store, pool) as conductor:
@@ -139,14 +148,23 @@ def solve(
     return result
 
 
-def _check_certificate(problem: Problem[Any], solver: Source, source: Any, file: Path) -> None:
+def _check_certificate(problem: Problem[Any], solver: Source, inputs: list[Any], file: Path) -> None:
     if certificate_checker(problem) is None or solver != "exact":
         raise InputError(
             f"only the solver exact writes a certificate, for {series(list(CERTIFIED))}; drop --certificate"
         )
-    check_writable(file)
-    if is_path(source) and file.exists() and Path(source).exists() and file.samefile(source):
-        raise InputError(f"{file} is the input; name another file for the certificate")
+    check_not_an_input(file, inputs)
+
+
+def _check_files_of_a_range(problem: Problem[Any], inputs: list[Any], plot: Any, out: Any, of_one_run: Any) -> None:
+    if of_one_run is not None:
+        raise InputError("a certificate or a log belongs to one run; give one p")
+    if plot is not None:
+        check_plot(problem, Path(plot))
+    if out is not None:
+        if Path(out).suffix.lower() != ".csv":
+            raise InputError(f"{out}: a range of p gives a table; end the name in .csv, or give one p")
+        check_not_an_input(Path(out), inputs)
 
 
 def _suite_of_one_run(problem: Problem[Any], source: Any, solver: str, given: _Arguments) -> Suite:
@@ -184,7 +202,7 @@ def shell(
     """Solve one instance.
 
     INPUT is a file, builtin:NAME, generated:SEED, or data:FILE from a public set. Further options, such as --p 5,
-    --layout matrix or --columns id=Town, belong to the problem: `truegap list` shows them.
+    --layout matrix or --columns id=Town, belong to the problem: `truegap list` shows them. --p 3..10 solves each p.
     """
     (problem, source), options = parse_words(words, "solve", "PROBLEM INPUT")
     try:
@@ -207,8 +225,12 @@ def shell(
             **options,
         )
     except Interrupted as interruption:
-        print_result(interruption.result, as_json)
+        (print_each if interruption.result.by_p else print_result)(interruption.result, as_json)
         exit_interrupted()
+    if result.by_p:
+        print_each(result, as_json)
+        has_crashed = any(one.stop_reason == "crashed" for one in result.by_p.values())
+        raise typer.Exit(1 if result.solution is None or has_crashed else 0)
     uncertified = certificate is not None and not result.certified
     print_result(result, as_json, uncertified)
     raise typer.Exit(1 if result.solution is None or uncertified or result.stop_reason == "crashed" else 0)

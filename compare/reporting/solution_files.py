@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,19 @@ from ..results.files import check_writable, write_atomically
 from .spreadsheet import to_csv
 
 
-def check_destination(instance: Any, file: Path, source: Any) -> None:
+def check_destination(instance: Any, file: Path, sources: Iterable[Any]) -> None:
     suffix = file.suffix.lower()
     if suffix not in (".csv", ".geojson", ".json"):
         raise InputError(f"{file}: the format is told from the name; end it in .csv or .geojson")
     if suffix != ".csv" and not getattr(instance, "geographic", False):
         raise InputError(f"{file}: GeoJSON needs an input with lat,lon; end the name in .csv")
-    if isinstance(source, str | Path) and file.exists() and Path(source).exists() and file.samefile(source):
-        raise InputError(f"{file}: this is the input, which would be lost; choose another name")
+    check_not_an_input(file, sources)
+
+
+def check_not_an_input(file: Path, sources: Iterable[Any]) -> None:
+    for source in sources:
+        if isinstance(source, str | Path) and file.exists() and Path(source).exists() and file.samefile(source):
+            raise InputError(f"{file}: this is the input, which would be lost; choose another name")
     check_writable(file)
 
 
@@ -32,16 +38,20 @@ def check_plot(problem: Problem[Any], file: Path) -> None:
 
 def save(problem: Problem[Any], instance: Any, solution: Any, file: Path) -> None:
     rows = problem.rows(instance, solution)
-    if file.suffix.lower() != ".csv":
-        write_atomically(file, json.dumps(_geojson(rows), ensure_ascii=False) + "\n")
-        return
+    if file.suffix.lower() == ".csv":
+        return save_rows(rows, file)
+    collection = _geojson(rows, is_closed=not getattr(instance, "is_path", False))
+    write_atomically(file, json.dumps(collection, ensure_ascii=False) + "\n")
+
+
+def save_rows(rows: list[dict[str, Any]], file: Path) -> None:
     text = to_csv([*(row.keys() for row in rows[:1]), *(row.values() for row in rows)])
     # Without a byte-order mark, Excel misreads anything beyond ASCII.
     write_atomically(file, text if text.isascii() else f"\ufeff{text}")
 
 
-def _geojson(rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """A point for each row, and a closed line through those that have an `order`."""
+def _geojson(rows: list[dict[str, Any]], is_closed: bool) -> dict[str, Any]:
+    """A point for each row and for each site that they place, and a line through the rows that have an `order`."""
 
     def position(row: dict[str, Any]) -> list[float]:
         return [row["lon"] - 360 * (row["lon"] > 180), row["lat"]]
@@ -49,11 +59,20 @@ def _geojson(rows: list[dict[str, Any]]) -> dict[str, Any]:
     def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
         return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
+    sites = {
+        row["site"]: {"kind": "site", "site": row["site"]}
+        | {name.removeprefix("site_"): value for name, value in row.items() if name.startswith("site_")}
+        for row in rows
+        if row.keys() >= {"client", "site", "site_lat", "site_lon"}
+    }
+    if sites:
+        clients = (row for row in rows if row["client"] is not None)
+        rows = [*({name: row[name] for name in row if name[:5] != "site_"} for row in clients), *sites.values()]
     features = [
         feature("Point", position(row), {name: row[name] for name in row if name not in ("lat", "lon")}) for row in rows
     ]
     if route := sorted((row for row in rows if row.get("order")), key=lambda row: row["order"]):
-        lines = _cut_at_the_antimeridian([position(row) for row in [*route, route[0]]])
+        lines = _cut_at_the_antimeridian([position(row) for row in [*route, *route[: is_closed or len(route) == 1]]])
         geometry = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         features.append(feature(*geometry, {"kind": "route"}))
     return {"type": "FeatureCollection", "features": features}

@@ -42,6 +42,7 @@ def _published() -> dict[str, dict[str, Any]]:
     rows = [row for file in OPTIMA_FOLDER.glob("*.csv") for row in csv.DictReader(file.read_text("utf-8").splitlines())]
     return {
         row["fingerprint"]: {"value": float(row["value"]), "status": row["status"], "source": row["source"]}
+        | ({"slack": float(row["slack"])} if row.get("slack") else {})
         for row in rows
     }
 
@@ -52,13 +53,16 @@ def resolve(case: Case, proof: Run | None, runs: Sequence[Run] = ()) -> Referenc
         return Reference(None, "infeasible", proof_seconds=proof.seconds)
     if proof and proof.status == "optimal":
         return Reference(proof.objective, "proven", proof.objective, proof.seconds, optimal=True)
-    if case.published and case.published["status"] == "optimal":
-        return Reference(case.published["value"], "published", case.published["value"], optimal=True)
     values = [run.objective for run in [proof, *runs] if run and run.objective is not None]
+    if case.published and case.published["status"] == "optimal":
+        optimum, slack = case.published["value"], case.published.get("slack")
+        # A solution within the rounding of such a value has the digits that it lacks.
+        matching = [value for value in values if slack and abs(value - optimum) <= slack]
+        optimum = (min if case.sense == "min" else max)(matching, default=optimum)
+        return Reference(optimum, "published", optimum, optimal=True)
     values += [case.published["value"]] if case.published else []
     best, bound = (min if case.sense == "min" else max)(values, default=None), proof.bound if proof else None
     if case.given and (case.given["optimal"] or best is None or against_given(case, best) >= 0):
-        # A solution within the rounding of the given value has the digits that it lacks.
         is_matched = best is not None and against_given(case, best) == 0
         value, optimal = best if is_matched else case.given["value"], case.given["optimal"]
         return Reference(value, "given", value if optimal else bound, optimal=optimal)
@@ -81,7 +85,7 @@ def contradictions(case: Case, proof: Run | None, runs: Sequence[tuple[str, Run]
     values = [(run.objective, f"{name} with seed {run.seed}", 0.0) for name, run in named if run.objective is not None]
     bounds = [(run.bound, f"the bound that {name} proved", 0.0) for name, run in named if run.bound is not None]
     if case.published and case.published["status"] == "optimal":
-        values.append((case.published["value"], "the published optimum", 0.0))
+        values.append((case.published["value"], "the published optimum", case.published.get("slack", 0.0)))
         bounds.append(values[-1])
     if given := case.given:
         values.append((given["value"], f"the given {'optimum' if given['optimal'] else 'value'}", given["slack"]))

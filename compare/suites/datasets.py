@@ -20,8 +20,14 @@ class DataSet(NamedTuple):
     address: str
     """The repository, commit and folder."""
     credit: str
+    elsewhere: tuple[tuple[str, str], ...] = ()
+    """The files whose names start so are at these addresses instead."""
+
+    def address_of(self, file: str) -> str:
+        return next((address for start, address in self.elsewhere if file.startswith(start)), self.address)
 
 
+_UNCAPACITATED = "riken127/aao-uflp/329a679cfe46d1cf391470718fe967d37535f450/src/tests/FicheirosTeste/ORLIB/ORLIB-uncap"
 DATA_SETS = {
     "galvao": DataSet(
         "dagoquevedo/cvpcp/bae51044c378109d3adce5b02b7b90d6fed89d20/Datasets/GalvaoReVelle",
@@ -31,6 +37,17 @@ DATA_SETS = {
     "orlib": DataSet(
         "timothy-ch-cheung/k-center/d11f3e407690f8b05a35f6cbb951039b3da88d7b/src/server/dataset/ORLIB",
         "OR-Library's p-median instances, by J. E. Beasley (EJOR 21, 1985). Terms: this copy states no licence.",
+    ),
+    "facility": DataSet(
+        "IanGabriel12/grafosu3/8da04d213798a829144431eda91adce18809ac11/data/input",
+        "Capacitated p-medians by Osman and Christofides (1994) and by Lorena and Senne (2004), and OR-Library's "
+        "warehouse instances by J. E. Beasley. Terms: these copies state no licence for the data.",
+        (
+            ("SJC", "albuquef/benchmark_cpmp/bdb1187b9862eef7ec012b31939da43fe6eea621/data/Literature/group2"),
+            ("cap7", f"{_UNCAPACITATED}/70"),
+            ("cap13", f"{_UNCAPACITATED}/130"),
+            ("capa", f"{_UNCAPACITATED}/a-c"),
+        ),
     ),
     "tsplib": DataSet(
         "rhgrant10/tsplib95/57e73472ac2bdf64562b0c1cafa058395591da0a/archives/problems",
@@ -98,7 +115,7 @@ def _download(file: str, folder: Path) -> Path:
     import pooch
 
     data_set, _, rest = file.partition("/")
-    url = f"{os.environ.get('TRUEGAP_MIRROR', _HOST).rstrip('/')}/{DATA_SETS[data_set].address}/{rest}"
+    url = f"{os.environ.get('TRUEGAP_MIRROR', _HOST).rstrip('/')}/{DATA_SETS[data_set].address_of(rest)}/{rest}"
     path = folder / file
     pooch.get_logger().setLevel("WARNING")
     try:

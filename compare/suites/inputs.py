@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import InputError, Problem
+from ...models.errors import Impossible
 from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
 from ..catalogue import built_in_problem, scorer_edition
@@ -63,8 +64,9 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
     try:
         return problem.read(source, **keywords)
     except InputError as error:
-        if is_path(source) and not str(error).startswith((str(source), str(Path(source)))):
-            raise InputError(f"{source}: {error}") from None
+        named = [str(form(file)) for file in (source, *files.values()) if is_path(file) for form in (str, Path)]
+        if is_path(source) and not str(error).startswith(tuple(named)):
+            raise (Impossible if isinstance(error, Impossible) else InputError)(f"{source}: {error}") from None
         raise
 
 

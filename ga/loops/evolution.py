@@ -42,15 +42,16 @@ def evolve(breeder: Breeder, rng: Generator, budget: Budget, population: int, de
     A child replaces only its own parent, which keeps the population diverse. A population that has converged is
     merged with the best so far and followed by a larger one, so that short and long budgets are both used well.
     """
-    return _best_within(budget, _populations(breeder, rng, population), default)
+    return best_within(budget, populations(breeder, rng, population), default)
 
 
 def iterate(breeder: Breeder, budget: Budget, patience: int, default: int) -> Individual:
     """The best of mutating one individual, with a restart after `patience` children without a gain."""
-    return _best_within(budget, _restarts(breeder, patience), default)
+    return best_within(budget, _restarts(breeder, patience), default)
 
 
-def _best_within(budget: Budget, individuals: Iterator[Individual], default: int) -> Individual:
+def best_within(budget: Budget, individuals: Iterator[Individual], default: int) -> Individual:
+    """The best of the individuals, of which each iteration takes one."""
     best = None
     for _, individual in zip(budget.steps(default), individuals, strict=False):
         if best is None or individual.cost < best.cost:
@@ -60,7 +61,8 @@ def _best_within(budget: Budget, individuals: Iterator[Individual], default: int
     return best or next(individuals)  # However short the budget, there is one individual.
 
 
-def _populations(breeder: Breeder, rng: Generator, size: int) -> Iterator[Individual]:
+def populations(breeder: Breeder, rng: Generator, size: int) -> Iterator[Individual]:
+    """Each new individual of the GA, without end."""
     champion = None
     while True:
         members: list[Individual] = []

@@ -10,12 +10,11 @@ from pulp import lpSum
 from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..milp import Formulation, MilpSettings, new_model, ones, require_room, solve_model
+from ..milp.digits import DIGIT_BITS, add_limit
 from ..outcome import Outcome
 from ..proofs import Incumbent, common_step
 from .instance import Buildings, infeasible, score
 from .pricing import price_area
-
-_DIGIT_BITS = 14
 
 
 def solve(instance: Buildings, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
@@ -58,24 +57,14 @@ def build(instance: Buildings) -> Formulation:
 def _in_units(areas: Floats, limit: float, unit: float | None, rounded: np.ufunc) -> tuple[Ints, int]:
     """The areas and their limit as whole numbers. Without a common unit, `rounded` must err on the generous side."""
     if unit is None:
-        unit = 2.0 ** (math.ceil(math.log2(min(limit, areas.max()) or 1.0)) - 3 * _DIGIT_BITS)
+        unit = 2.0 ** (math.ceil(math.log2(min(limit, areas.max()) or 1.0)) - 3 * DIGIT_BITS)
         return rounded(np.minimum(areas, limit) / unit).astype(np.int64), int(rounded(limit / unit))
     whole_limit = int(rounded(limit / unit))
     return np.minimum(np.rint(areas / unit), whole_limit).astype(np.int64), whole_limit
 
 
 def _add_limit(model: Any, d: dict[tuple[int, int], Any], amounts: Ints, limit: int, usual: Ints, name: str) -> None:
-    """sum amounts * d <= limit, in one row if the amounts are small, and else digit by digit as in long addition.
-
-    Both back ends cut off true solutions of a row whose coefficients differ by less than their tolerances.
-    Amounts count from those of each site's `usual` height, which keeps the carries small.
-    """
+    """Amounts count from those of each site's `usual` height, which keeps them small."""
     origin = amounts[np.arange(len(amounts)), usual].tolist()
-    values, limit = {(i, h): int(amounts[i, h]) - origin[i] for i, h in d}, limit - sum(origin)
-    carried = 0
-    for bits in range(max(map(abs, values.values())).bit_length() - _DIGIT_BITS, 0, -_DIGIT_BITS):
-        base = 2 ** min(bits, _DIGIT_BITS)
-        carry = model.add_variable(f"{name}_carry_{bits}", 0, len(amounts) + 1, cat="Integer")
-        model += lpSum(values[pair] % base * d[pair] for pair in d) + carried <= limit % base + base * carry
-        values, limit, carried = {pair: value // base for pair, value in values.items()}, limit // base, carry
-    model += lpSum(values[pair] * d[pair] for pair in d) + carried <= limit, name
+    terms = [(int(amounts[i, h]) - origin[i], d[i, h]) for i, h in d]
+    add_limit(model, terms, limit - sum(origin), len(amounts), name)

@@ -1,6 +1,8 @@
 """Costs between places, as pairs and matrices both give them."""
 
 import re
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,8 @@ class Costs(NamedTuple):
     values: Floats
     weights: Floats | None = None
     """Of the rows."""
+    further: Mapping[str, Floats] = MappingProxyType({})
+    """Of the rows or of the columns, by their names."""
 
     def column_of_each_row(self) -> list[int] | None:
         """None unless both edges list the same places, perhaps in another order, case or spelling by R."""

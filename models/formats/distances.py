@@ -81,16 +81,23 @@ def _each(function: Callable[[float], float], values: Floats) -> Floats:
     return np.fromiter(map(function, values.ravel().tolist()), np.float64, values.size).reshape(values.shape)
 
 
-def are_great_circles(table: Floats, origins: Floats | None, destinations: Floats | None) -> bool:
-    """Whether `table` holds the unrounded distances between these map positions, but for the last bits."""
+def are_great_circles(
+    table: Floats, origins: Floats | None, destinations: Floats | None, at_most: Floats | None = None
+) -> bool:
+    """Whether `table` holds the unrounded distances between these map positions, but for the last bits.
+
+    With `at_most`, each row may have that value in the place of a distance.
+    """
     if origins is None or destinations is None or table.shape != (len(origins), len(destinations)):
         return False
     origins, destinations = (np.asarray(positions)[:, ::-1] for positions in (origins, destinations))
-    blocks = (slice(first, first + 256) for first in range(0, len(table), 256))
-    return all(
-        np.allclose(table[rows], distance_matrix(origins[rows], destinations, "great-circle", "none"), 1e-12, 0)
-        for rows in blocks
-    )
+    for rows in (slice(first, first + 256) for first in range(0, len(table), 256)):
+        distances = distance_matrix(origins[rows], destinations, "great-circle", "none")
+        if at_most is not None:
+            distances = np.where(table[rows] == at_most[rows, None], table[rows], distances)
+        if not np.allclose(table[rows], distances, 1e-12, 0):
+            return False
+    return True
 
 
 def map_positions(coordinates: Floats, metric: Metric) -> Floats:

@@ -20,6 +20,8 @@ _SYNONYMS = {
     "from": "origin source",
     "to": "destination target",
     "probability": "prob",
+    "capacity": "cap capacities supply kapazität kapazitaet capacité capacite capacidad 容量",
+    "opening_cost": "openingcosts fixedcost fixedcosts setupcost opencost fixkosten",
 }
 _PLACE_WORDS = (
     "id ids fid oid objectid geoid gid uid no nr num number name label code key index idx node nodes vertex point "
@@ -88,6 +90,10 @@ def _is_worded_as(role: str, header: str) -> bool:
         return header_key(header) == "w" or (has_word(header, _WEIGHT_WORDS) and not has_word(header, _NOT_A_WEIGHT))
     if role == "cost":
         return has_word(header, _COST_WORDS)
+    if role in ("load", "capacity"):
+        return has_word(header, role) and not has_word(header, _NOT_A_WEIGHT.replace("per ", ""))
+    if role == "opening_cost":
+        return has_word(header, "opening open fixed setup build construction") and has_word(header, "cost costs")
     if role in ("from", "client", "customer"):
         return _names_an_end(header, _FROM_WORDS, "1")
     return role in ("to", "site", "lot") and _names_an_end(header, _TO_WORDS, "2")

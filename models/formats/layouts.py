@@ -2,7 +2,7 @@
 
 import re
 import string
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..errors import InputError
 from .blocks import Block, find_block, names_its_rows, stem, trimmed_rows
 from .cells import Grid, Row, UnsavedFormula
 from .costs import Costs, say_missing
+from .further import Further, with_further
 from .grid import read_grid
 from .headers import OWN, coordinate_systems, has_word, header_key, is_attribute, is_only_attribute, rank
 from .matrix import is_triangle, read_matrix, without_margins
@@ -35,6 +36,7 @@ class Wanted:
     """Whether rows and columns must be the same places."""
     ends: tuple[str, ...] = ()
     """The problem's own names for the ends of a pair, such as "client,site". Such pairs are taken just as listed."""
+    further: Further = field(default_factory=dict)
 
 
 def read_layout(source: Any, options: LayoutOptions, wanted: Wanted) -> Points | Costs:
@@ -72,16 +74,18 @@ def _read(grid: Grid, options: LayoutOptions, wanted: Wanted) -> Points | Costs:
     ):
         table = _by_header(grid, options, wanted, layout)
         if table is not None:
-            return _pairs(table, options, wanted) if "cost" in table else read_points(table, options)
+            return _pairs(table, options, wanted) if "cost" in table else read_points(table, options, wanted.further)
     rows = trimmed_rows(grid)
     if layout == "pairs" or (layout is None and looks_like_pairs(rows, options)):
         return _pairs(unnamed_pairs(grid, rows, options, wanted.weights), options, wanted)
     block = find_block(grid, rows, options.labels or (_labels_of_points(rows) if layout == "points" else None))
     if layout == "points" or (layout is None and wanted.points and _is_bare_points(block)):
-        return read_points(unnamed_points(block, options, wanted.weights), options)
+        return read_points(unnamed_points(block, options, wanted.weights), options, wanted.further)
     block, weights = without_margins(block, options)
     if layout is None and wanted.points and (doubt := _doubt_of_a_matrix(block)):
         raise _question(block, doubt, wanted)
+    for name in (name for name, header in wanted.further.items() if header):
+        raise InputError(f"{grid.name}: a matrix has no column for {name}; give it in --sites or --clients")
     return read_matrix(block, weights if wanted.weights else None, options)
 
 
@@ -151,7 +155,7 @@ def _bears_out_pairs(table: Table) -> bool:
 
 def _pairs(table: Table, options: LayoutOptions, wanted: Wanted) -> Costs:
     as_listed = not wanted.points or table.layout in [f"{ends},cost" for ends in wanted.ends]
-    return read_pairs(table, options, wanted.same_places, as_listed)
+    return read_pairs(with_further(table, wanted.further), options, wanted.same_places, as_listed)
 
 
 def _labels_of_points(rows: list[Row]) -> str:

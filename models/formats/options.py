@@ -1,13 +1,17 @@
 """The options that say how to read a table."""
 
+import csv
 import re
-from collections.abc import Iterable
-from typing import Any, Literal, Self
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from numbers import Real
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from ..errors import InputError, unknown
 from ..settings import Settings
+from .cells import as_cell
 
 
 class TableOptions(Settings):
@@ -37,6 +41,26 @@ class TableOptions(Settings):
             if ours not in names:
                 raise InputError(f"--columns: {unknown('column', ours, names)}")
         return self.model_copy(update={"columns": {a: b for a, b in self.columns.items() if a in kept}})
+
+
+def named_places(given: str | Sequence[str], known: Sequence[str], option: str, noun: str) -> list[int]:
+    """Where the ids of an option such as --fixed A,B stand among the `known` ones."""
+    if isinstance(given, str):
+        is_one = as_cell(given) in known
+        given = [given] if is_one else next(csv.reader([" ".join(given.splitlines())], skipinitialspace=True))
+    names = [as_cell(name) for name in given if as_cell(name)]
+    for name in names:
+        if name not in known:
+            nearest = get_close_matches(name, known[:100_000], n=1)
+            remedy = f"did you mean '{nearest[0]}'?" if nearest else f"the ids run from {known[0]} to {known[-1]}"
+            raise InputError(f"--{option}: there is no {noun} '{name[:40]}'; {remedy}")
+        if names.count(name) > 1:
+            raise InputError(f"--{option}: '{name}' is listed twice; name each {noun} once")
+    return [known.index(name) for name in names]
+
+
+Id = Annotated[str, BeforeValidator(lambda value: as_cell(value) if isinstance(value, Real) else value)]
+"""An id in an option. From Python or TOML it may come as a number."""
 
 
 class LayoutOptions(TableOptions):

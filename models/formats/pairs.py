@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..runtime.memory import require_memory
 from .cells import Grid, Row
 from .costs import Costs, mirrored
+from .further import OF_SITES, further_values
 from .headers import SYNONYM, WORDED, candidates, rank
 from .numbers import is_count, is_numeric, is_text, rough_values
 from .options import LayoutOptions
@@ -137,9 +139,10 @@ def read_pairs(table: Table, options: LayoutOptions, same_places: bool, as_liste
         costs = costs._replace(values=values)
     if "weight" in table:
         say(f"weights from {table.title('weight')}")
-        costs = costs._replace(weights=_weights(table, costs.row_ids))
+        costs = costs._replace(weights=_by_place(table, "weight", table.numbers("weight"), costs))
+    further = {name: _by_place(table, name, values, costs) for name, values in further_values(table).items()}
     say(table.unused())
-    return costs
+    return costs._replace(further=further)
 
 
 def _with_one_spelling(table: Table) -> Table:
@@ -193,12 +196,15 @@ def _among_the_same_places(costs: Costs, is_listed: np.ndarray) -> bool:
     return True
 
 
-def _weights(table: Table, ids: tuple[str, ...]) -> np.ndarray:
-    weights: dict[str, float] = {}
-    for row, (client, weight) in enumerate(zip(table.texts("from"), table.numbers("weight"), strict=True)):
-        if weights.setdefault(client, weight) != weight:
-            cause = f"client '{client}' has another weight above; use one on all its rows, or give --columns weight="
-            raise table.fault(row, "weight", cause)
-    for name in (name for name in ids if name not in weights):
-        raise table.fault(0, "weight", f"'{name}' starts no pair, and so has no weight; add a row from it to itself")
-    return np.array([weights[name] for name in ids])
+def _by_place(table: Table, column: str, values: Floats, costs: Costs) -> Floats:
+    """A value that stands on all rows of a client or a site, once for each of them."""
+    end, noun, ids = ("to", "site", costs.column_ids) if column in OF_SITES else ("from", "client", costs.row_ids)
+    found: dict[str, float] = {}
+    for row, (name, value) in enumerate(zip(table.texts(end), values, strict=True)):
+        if found.setdefault(name, value) != value:
+            remedy = f"use one on all its rows, or give --columns {column}="
+            raise table.fault(row, column, f"{noun} '{name}' has another {column} above; {remedy}")
+    for name in (name for name in ids if name not in found):
+        cause = f"'{name}' {'starts' if end == 'from' else 'ends'} no pair, and so has no {column}"
+        raise table.fault(0, column, f"{cause}; add a row from it to itself")
+    return np.array([found[name] for name in ids])

@@ -11,6 +11,7 @@ from .blocks import Block
 from .cells import Grid, Row
 from .costs import numbers_from_1
 from .distances import Metric
+from .further import Further, further_values, with_further
 from .headers import SYNONYM, WORDED, candidates, rank
 from .numbers import is_count, is_text
 from .options import LayoutOptions
@@ -26,6 +27,7 @@ class Points(NamedTuple):
     coordinates: Floats
     metric: Metric
     weights: Floats | None
+    further: dict[str, Floats]
 
 
 def named_points(grid: Grid, options: LayoutOptions, weights: bool) -> Table | None:
@@ -88,17 +90,19 @@ def example(block: Block, roles: list[str]) -> str:
     return ",".join(f"{role}={name[:30]}" for role, name in zip(roles, [*names, "...", "..."], strict=False))
 
 
-def read_points(table: Table, options: LayoutOptions) -> Points:
-    table, doubt = _in_degrees_or_not(table, options)
+def read_points(table: Table, options: LayoutOptions, further: Further) -> Points:
+    table, doubt = _in_degrees_or_not(with_further(table, further), options)
     if "id" not in table and "id" not in options.columns:
         table = _with_ids(table)
     coordinates, metric = table.points()
     axes = " and ".join(map(table.title, table.layout.split(",")))
     say(counted(len(table), "point"), f"position from {axes}" + (", in degrees" if metric == "great-circle" else doubt))
     say(f"ids from {table.title('id')}" if "id" in table else "ids are row numbers")
-    say(f"weights from {table.title('weight')}" if "weight" in table else "", table.unused())
+    say(f"weights from {table.title('weight')}" if "weight" in table else "")
+    values = further_values(table)
+    say(table.unused())
     ids = table.ids() if "id" in table else numbers_from_1(len(table))
-    return Points(ids, coordinates, metric, table.numbers("weight") if "weight" in table else None)
+    return Points(ids, coordinates, metric, table.numbers("weight") if "weight" in table else None, values)
 
 
 def _with_ids(table: Table) -> Table:

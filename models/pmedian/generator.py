@@ -1,15 +1,18 @@
 """Random p-median instances."""
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import Field
 
-from ..formats.distances import Rounding, distance_matrix
+from ..formats.distances import Rounding
 from ..problem import Sketch
-from ..settings import Settings
 from .instance import PMedian, require_room
+from .readers import constrained
+from .survey import Constraints, Survey
 
 
-class GeneratorSettings(Settings):
+class GeneratorSettings(Constraints):
     nodes: int = Field(default=100, ge=1, le=10**6)
     p: int = Field(default=10, ge=1)
     max_weight: int = Field(default=1, ge=1)
@@ -23,9 +26,8 @@ def generate(settings: GeneratorSettings) -> PMedian:
     points = 1000 * rng.random((settings.nodes, 2))
     weights = rng.integers(1, settings.max_weight, settings.nodes, endpoint=True).astype(np.float64)
     require_room(settings.nodes, settings.nodes, settings.p, weights)
-    return PMedian(
-        distance_matrix(points, points, "euclidean", settings.rounding), weights, settings.p, positions=points
-    )
+    survey = replace(Survey.of_points(points, "euclidean", settings.rounding), weights=weights)
+    return constrained(survey, settings.p, settings)
 
 
 def sketch(size: int, rng: np.random.Generator) -> Sketch:

@@ -6,10 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, checked, frozen, indices, labels
+from ..arrays import Flags, Floats, checked, frozen, indices, labels
 from ..errors import InputError, InvalidSolution
 from ..formats.distances import are_great_circles
 from ..runtime.memory import planned_bytes_per_pair, require_memory
+
+
+@dataclass(frozen=True, eq=False)
+class Existing:
+    """Sites that are open in any case. They are no candidates, and the instance's costs allow for them already."""
+
+    ids: tuple[str, ...]
+    costs: Floats
+    positions: Floats | None
+    spare: Flags | None = None
+    """Where p leaves no choice, the one candidate is fixed too. This then says whom each other site could reach."""
+
+    @property
+    def nearest(self) -> Floats:
+        return self.costs.min(axis=1, initial=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +37,12 @@ class PMedian:
     client_ids: tuple[str, ...] = field(default=(), compare=False)
     site_ids: tuple[str, ...] = field(default=(), compare=False)
     positions: Floats | None = field(default=None, compare=False)
-    """Map positions, where the clients are also the sites."""
+    """The clients' map positions."""
     geographic: bool = field(default=False, compare=False)
     """Whether the positions are longitudes and latitudes."""
+    site_positions: Floats | None = field(default=None, compare=False)
+    """None where the clients are also the sites."""
+    existing: Existing | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         costs = checked(self.costs, "costs", 2, infinite=True)
@@ -52,8 +70,21 @@ class PMedian:
         return self.costs.shape[1]
 
     def _portable_fields(self) -> dict[str, Any]:
-        on_the_globe = self.geographic and are_great_circles(self.costs, self.positions, self.positions)
-        return {"costs": ["great circles", self.positions]} if on_the_globe else {}
+        at_most = self.existing.nearest if self.existing else None
+        return portable_costs(self.costs, self.positions, self.site_positions, at_most) if self.geographic else {}
+
+
+def portable_costs(
+    costs: Floats, positions: Floats | None, site_positions: Floats | None, at_most: Floats | None = None
+) -> dict[str, Any]:
+    """What stands in for a table of great circles in a portable fingerprint. Empty if it is no such table."""
+    if site_positions is None:
+        return {"costs": ["great circles", positions]} if are_great_circles(costs, positions, positions) else {}
+    if not are_great_circles(
+        costs, positions, site_positions, np.full(len(costs), np.inf) if at_most is None else at_most
+    ):
+        return {}
+    return {"costs": ["great circles", positions, site_positions, at_most, np.packbits(np.isinf(costs))]}
 
 
 def require_room(clients: int, sites: int, p: int, weights: Floats | None = None) -> None:
@@ -68,7 +99,12 @@ def require_room(clients: int, sites: int, p: int, weights: Floats | None = None
 
 def unservable(instance: PMedian) -> str:
     """What it means that the instance is infeasible."""
-    return f"no {instance.p} of the sites can serve every client"
+    return f"no {all_open(instance)} of the sites can serve every client"
+
+
+def all_open(instance: PMedian) -> int:
+    """p as the planner counts it, with the existing sites."""
+    return instance.p + (len(instance.existing.ids) if instance.existing else 0)
 
 
 def score(instance: PMedian, solution: Any) -> float:

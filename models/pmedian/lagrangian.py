@@ -82,7 +82,7 @@ def _move_best_to_front(sites: Ints, worth: Floats, count: int) -> None:
 
 
 @kernel
-def _room_for_leaders(region: Ints) -> Ints:
+def room_for_leaders(region: Ints) -> Ints:
     regions = 0
     for label in region:
         regions = max(regions, label + 1)
@@ -99,7 +99,7 @@ def _find_leaders(region: Ints, worth: Floats, leaders: Ints) -> None:
 
 
 @tight_kernel
-def _choose(free: Ints, region: Ints, worth: Floats, wanted: int, leaders: Ints, chosen: Flags) -> None:
+def choose(free: Ints, region: Ints, worth: Floats, wanted: int, leaders: Ints, chosen: Flags) -> None:
     """Mark the `wanted` free sites of most worth that leave no region empty: the leaders, then the best others."""
     _find_leaders(region, worth, leaders)
     placed = 0
@@ -146,7 +146,7 @@ def relax(
     pairs: Pairs, choices: Choices, p: int, start: Floats, incumbent: float, enough: float, rounds: int, step: float
 ) -> Relaxation:
     """Raise the bound from the prices `start` for `rounds` rounds, or until it passes `enough` or stalls."""
-    fixings, leaders = choices.fixings, _room_for_leaders(choices.region)
+    fixings, leaders = choices.fixings, room_for_leaders(choices.region)
     free, chosen = np.empty(len(fixings), dtype=np.int64), np.zeros(len(fixings), dtype=np.bool_)
     free_count, wanted = 0, p
     for site in range(len(fixings)):  # Array expressions would take seconds to compile.
@@ -160,7 +160,7 @@ def relax(
     usage, failures = np.zeros(len(fixings)), 0
     for round_ in range(rounds):
         _appraise(pairs, prices, worth)
-        _choose(free, choices.region, worth, wanted, leaders, chosen)
+        choose(free, choices.region, worth, wanted, leaders, chosen)
         bound = _bound(prices, worth, chosen)
         share = max(0.08, 1.0 / (round_ + 1))
         agreement, length = _blend_slopes(pairs, prices, chosen, direction, share)
@@ -190,7 +190,7 @@ def flip_costs(relaxation: Relaxation, choices: Choices) -> Floats:
     A newcomer displaces the weakest chosen site that leads no region, or else the leader of its own.
     """
     worth, chosen, (fixings, region) = relaxation.worth, relaxation.chosen, choices
-    leaders = _room_for_leaders(region)
+    leaders = room_for_leaders(region)
     _find_leaders(region, worth, leaders)
     weakest_chosen, best_other = np.inf, -np.inf
     for site in range(len(worth)):

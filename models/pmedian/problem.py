@@ -3,21 +3,24 @@
 from ..problem import Problem
 from . import present
 from .generator import generate, sketch
-from .instance import PMedian, score
+from .instance import PMedian, all_open, score
 from .readers import read
+from .surveying import FILE_OPTIONS
 
 PROBLEM = Problem(
     name="pmedian",
     sense="min",
     instance_type=PMedian,
     read=read,
+    file_options=FILE_OPTIONS,
     generate=generate,
     score=score,
-    facts=lambda instance: {"n": instance.clients, "p": instance.p},
+    facts=lambda instance: {"n": instance.clients, "p": all_open(instance)},
     describe=present.describe,
     rows=present.rows,
     recognise=present.recognise,
     sketch=sketch,
     explain=present.explain,
+    diagnose=present.diagnose,
     plot=present.plot,
 )

@@ -5,11 +5,11 @@ from pydantic import Field
 
 from ..formats.distances import Rounding, distance_matrix
 from ..problem import Sketch
-from ..settings import Settings
 from .instance import TSP
+from .paths import PathOptions, with_ends
 
 
-class GeneratorSettings(Settings):
+class GeneratorSettings(PathOptions):
     cities: int = Field(default=100, ge=1, le=10**6)
     asymmetric: bool = False
     rounding: Rounding = "nearest"
@@ -21,10 +21,10 @@ def generate(settings: GeneratorSettings) -> TSP:
     rng = np.random.default_rng(settings.seed)
     points = 1000 * rng.random((settings.cities, 2))
     if not settings.asymmetric:
-        return TSP(coordinates=points, rounding=settings.rounding)
+        return with_ends(TSP(coordinates=points, rounding=settings.rounding), settings)
     costs = distance_matrix(points, points, "euclidean", settings.rounding)
     costs += rng.integers(100, size=costs.shape, dtype=np.uint8)
-    return TSP(matrix=costs, positions=points)
+    return with_ends(TSP(matrix=costs, positions=points), settings)
 
 
 def sketch(size: int, rng: np.random.Generator) -> Sketch:

@@ -7,9 +7,25 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..arrays import Floats, checked, frozen, indices, labels
+from ..arrays import Floats, Ints, checked, frozen, indices, labels
+from ..drawing import Units
 from ..errors import InputError, InvalidSolution, unknown
-from ..formats.distances import Metric, Rounding, distance, distance_matrix, map_positions, rule
+from ..formats.distances import Metric, Rounding, are_great_circles, distance, distance_matrix, map_positions, rule
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """The path that a tour stands for: from `start`, past the `between` cities, to `end`. None leaves an end free.
+
+    City 0 of the tour is both ends in one, and its city i + 1 is `between[i]`. These count among the path's `ids`.
+    """
+
+    ids: tuple[str, ...]
+    start: int | None
+    between: Ints
+    end: int | None
+    positions: Floats
+    units: Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +42,9 @@ class TSP:
     ids: tuple[str, ...] = field(default=(), compare=False)
     positions: Floats | None = field(default=None, compare=False)
     """Where to draw the cities. Coordinates supply their own."""
+    first: int = field(default=0, compare=False)
+    """The city from which a tour is shown."""
+    ends: Ends | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if (self.matrix is None) == (self.coordinates is None):
@@ -56,7 +75,19 @@ class TSP:
 
     @property
     def geographic(self) -> bool:
-        return self.metric == "great-circle"
+        return self.metric == "great-circle" or (self.ends is not None and self.ends.units == "degrees")
+
+    @property
+    def is_path(self) -> bool:
+        return self.ends is not None
+
+    def _portable_fields(self) -> dict[str, Any]:
+        if self.ends is None or not self.geographic:
+            return {}
+        between = self.ends.positions[self.ends.between]
+        if not are_great_circles(self.costs[1:, 1:], between, between):
+            return {}
+        return {"matrix": ["great circles", between, self.costs[0], self.costs[:, 0]]}
 
     @cached_property
     def symmetric(self) -> bool:

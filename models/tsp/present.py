@@ -1,11 +1,13 @@
-"""A tour for people: in ids and as a picture."""
+"""A tour or a path for people: in ids and as a picture."""
 
+import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
+from ..errors import InvalidSolution
 from ..formats.solutions import Written, opened, places
 from .instance import TSP
 
@@ -14,22 +16,34 @@ if TYPE_CHECKING:
 
 
 def describe(instance: TSP, solution: Any) -> dict[str, Any]:
-    return {"tour": [instance.ids[city] for city in _from_first_city(solution)]}
+    return {"tour": [(instance.ends or instance).ids[city] for city in _visits(instance, solution)]}
 
 
 def rows(instance: TSP, solution: Any) -> list[dict[str, Any]]:
+    cities = instance.ends or instance
     return [
-        {"order": order, "id": instance.ids[city]} | drawing.on_the_globe(instance.positions, city, instance.geographic)
-        for order, city in enumerate(_from_first_city(solution), 1)
+        {"order": order, "id": cities.ids[city]} | drawing.on_the_globe(cities.positions, city, instance.geographic)
+        for order, city in enumerate(_visits(instance, solution), 1)
     ]
 
 
 def recognise(instance: TSP, written: Written) -> list[int]:
-    return places(opened(written.ids("tour", "id", instance.ids)), instance.ids, "city")
+    if (ends := instance.ends) is None:
+        return places(opened(written.ids("tour", "id", instance.ids)), instance.ids, "city")
+    path = places(written.ids("tour", "id", ends.ids), ends.ids, "city")
+    if len(path) != len(ends.ids):
+        raise InvalidSolution(f"{len(ends.ids)} cities are needed, but {len(path)} are given")
+    for city, found, verb in ((ends.start, path[0], "start"), (ends.end, path[-1], "end")):
+        if city is not None and found != city:
+            raise InvalidSolution(f"the path must {verb} at '{ends.ids[city]}', not at '{ends.ids[found]}'")
+    between = [city for city in path if city not in (ends.start, ends.end)]
+    return [0, *(1 + np.searchsorted(ends.between, between)).tolist()]
 
 
 def parts(instance: TSP, solution: Any) -> list[str]:
-    return legs(solution, instance.ids, both_ways=instance.symmetric)
+    if instance.ends is None:
+        return legs(solution, instance.ids, both_ways=instance.symmetric)
+    return [f"{a} > {b}" for a, b in itertools.pairwise(describe(instance, solution)["tour"])]
 
 
 def legs(loop: Any, ids: tuple[str, ...], *, both_ways: bool) -> list[str]:
@@ -39,19 +53,29 @@ def legs(loop: Any, ids: tuple[str, ...], *, both_ways: bool) -> list[str]:
 
 
 def plot(instance: TSP, solution: Any, axes: "Axes") -> None:
-    tour = _from_first_city(solution)
+    tour, ends = _visits(instance, solution), instance.ends
     following, gid = np.roll(tour, -1), drawing.CHOICE if instance.symmetric else drawing.ONE_WAY
-    points, units = drawing.placed(instance.positions, instance.matrix, instance.metric in ("geo", "great-circle"))
-    drawing.segments(axes, points[tour], points[following], color=drawing.BLUE, linewidth=1, label="Tour", gid=gid)
+    if ends is None:
+        points, units = drawing.placed(instance.positions, instance.matrix, instance.metric in ("geo", "great-circle"))
+    else:
+        points, units, following[-1] = ends.positions, ends.units, tour[-1]
+    label = "Path" if ends else "Tour"
+    drawing.segments(axes, points[tour], points[following], color=drawing.BLUE, linewidth=1, label=label, gid=gid)
     axes.scatter(*points.T, s=min(14, 2000 / len(tour)), color="black", linewidths=0, label="City", zorder=2)
-    axes.scatter(*points[0], s=55, marker="s", color=drawing.ORANGE, label="Start", zorder=3)
-    if not instance.symmetric:
+    axes.scatter(*points[tour[0]], s=55, marker="s", color=drawing.ORANGE, label="Start", zorder=3)
+    if ends:
+        axes.scatter(*points[tour[-1]], s=55, marker="D", color=drawing.GREEN, label="End", zorder=3)
+    elif not instance.symmetric:
         arrow = {"arrowstyle": "-|>", "color": drawing.ORANGE}
-        axes.annotate("", tuple(points[following[0]]), tuple(points[0]), arrowprops=arrow)
-    drawing.name_points(axes, points, instance.ids)
+        axes.annotate("", tuple(points[following[0]]), tuple(points[tour[0]]), arrowprops=arrow)
+    drawing.name_points(axes, points, (ends or instance).ids)
     drawing.finish_map(axes, units)
 
 
-def _from_first_city(solution: Any) -> Ints:
+def _visits(instance: TSP, solution: Any) -> Ints:
+    """The input's cities in their order, from the start."""
     tour = np.asarray(solution, dtype=np.int64)
-    return np.roll(tour, -int(tour.argmin()))
+    tour = np.roll(tour, -int((tour == instance.first).argmax()))
+    if (ends := instance.ends) is None:
+        return tour
+    return np.array([city for city in (ends.start, *ends.between[tour[1:] - 1], ends.end) if city is not None])

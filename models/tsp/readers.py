@@ -16,13 +16,18 @@ from ..formats.text import is_path, read_text
 from ..formats.tsplib import is_tsplib, parse_tsplib
 from ..formats.workbooks import is_workbook
 from .instance import TSP
+from .paths import PathOptions, with_ends
 
 
-class ReadOptions(LayoutOptions):
+class ReadOptions(PathOptions, LayoutOptions):
     rounding: Rounding | None = None
 
 
 def read(source: Any, settings: ReadOptions) -> TSP:
+    return with_ends(_round_trip(source, settings), settings)
+
+
+def _round_trip(source: Any, settings: ReadOptions) -> TSP:
     """A square array is a cost matrix, and any other holds coordinates. A file's format is told from its content."""
     rounding = settings.rounding or "none"
     if not is_path(source) and not is_frame(source):

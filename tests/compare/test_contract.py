@@ -22,6 +22,7 @@ from truegap.models.outcome import shortfall
 
 SMALL = {
     "pmedian": {"nodes": 30, "p": 5, "max_weight": 5},
+    "facility": {"nodes": 20, "p": 4, "fill": 0.85},
     "tsp": {"cities": 11},
     "parking": {"lots": 9, "customers": 20, "p": 4},
     "buildings": {"sites": 12},

@@ -1,0 +1,103 @@
+"""`solve --p 3..10`: the answer for each p, as a table and a plot."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tabulate import tabulate
+
+from ...models import InputError, Problem
+from ...models.errors import Impossible
+from ..catalogue import scorer_edition
+from ..reporting.solution_files import save_rows
+from ..reporting.wording import number
+from ..results.files import write_atomically
+from .result import Interrupted, Result, as_json, in_words
+
+_MOST_VALUES = 1000
+
+
+def values_of_p(problem: Problem[Any], p: Any) -> range | None:
+    """None unless `p` is a range. A user's own reader gets such a value as it is."""
+    span = re.fullmatch(r"\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*", p) if isinstance(p, str) else None
+    values = range(int(span[1]), int(span[2]) + 1) if span else p
+    if not isinstance(values, range) or scorer_edition(problem) is None:
+        return None
+    if not 0 < len(values) <= _MOST_VALUES or values.step < 0:
+        raise InputError(f"p is {p}; give a rising range of up to {_MOST_VALUES:,} values, such as 3..10")
+    return values
+
+
+def solve_each(
+    problem: Problem[Any], values: range, solve: Callable[[int], Result], plot: Path | None, out: Path | None
+) -> Result:
+    """The result of the best p, with all of them under `by_p`. The highest p goes first, since it may be refused."""
+    results: dict[int, Result] = {}
+    interrupted = False
+    for p in [values[-1], *values[:-1]]:
+        try:
+            results[p] = solve(p)
+        except Impossible as cause:
+            if not results:
+                raise
+            nothing = dict.fromkeys(("objective", "bound", "solution", "indices", "claimed_by"))
+            proven = {"status": "infeasible", "stop_reason": "proven", "seconds": 0.0, "notes": [str(cause)]}
+            results[p] = replace(results[values[-1]], **nothing, **proven)
+        except Interrupted as interruption:
+            results[p], interrupted = interruption.result, True
+            break
+    results = dict(sorted(results.items()))
+    solved = [result for result in results.values() if result.objective is not None] or [results[values[-1]]]
+    best = (min if problem.sense == "min" else max)(solved, key=lambda result: result.objective or 0)
+    if out is not None:
+        save_rows(_rows(results), out)
+    if plot is not None:
+        _draw(problem, results, plot)
+    if interrupted:
+        raise Interrupted(replace(best, by_p=results))
+    return replace(best, by_p=results)
+
+
+def _rows(results: dict[int, Result]) -> list[dict[str, Any]]:
+    """Of a solution, only the first part: its sites, lots or zones."""
+    return [
+        {"p": p, "status": result.status, "objective": result.objective, "bound": result.bound}
+        | {"solution": in_words(next(iter(result.solution.values()))) if result.solution else "; ".join(result.notes)}
+        for p, result in results.items()
+    ]
+
+
+def print_each(result: Result, in_json: bool) -> None:
+    if in_json:
+        shared = {name: getattr(result, name) for name in ("problem", "solver", "read_as")}
+        answers = [{"p": p} | as_json(one) | {"notes": one.notes} for p, one in result.by_p.items()]
+        return print(json.dumps(shared | {"by_p": answers}))
+    rows = [row | {name: number(row[name]) for name in ("objective", "bound")} for row in _rows(result.by_p)]
+    print(tabulate(rows, "keys", "plain", disable_numparse=True, colalign=("right", "left", "right", "right")))
+    print(f"solver: {result.solver}, seed {result.seed}", f"read as: {result.read_as}", sep="\n")
+
+
+def _draw(problem: Problem[Any], results: dict[int, Result], file: Path) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    from ...models import drawing
+    from ..reporting.canvas import encode, legend, new_figure
+
+    figure, (axes,) = new_figure()
+    solved = {p: result.objective for p, result in results.items() if result.objective is not None}
+    axes.plot(list(solved), list(solved.values()), color=drawing.BLUE)
+    for status, label, face in (("optimal", "Optimal", drawing.BLUE), ("feasible", "Best found", "white")):
+        if shown := [p for p in solved if results[p].status == status]:
+            axes.plot(shown, [solved[p] for p in shown], "o", color=drawing.BLUE, markerfacecolor=face, label=label)
+    if bounds := {p: one.bound for p, one in results.items() if one.status == "feasible" and one.bound is not None}:
+        axes.plot(list(bounds), list(bounds.values()), "_", color="black", markersize=10, label="Bound")
+    if unsolved := [p for p in results if p not in solved]:
+        along_the_axis = {"transform": axes.get_xaxis_transform(), "color": drawing.ORANGE, "clip_on": False}
+        axes.plot(unsolved, [0] * len(unsolved), "x", label="No solution", **along_the_axis)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="p", ylabel="Cost" if problem.sense == "min" else "Objective", title=f"{problem.name}: each p")
+    legend(figure)
+    write_atomically(file, encode(figure, [file.suffix[1:].lower()])[0])

@@ -1,0 +1,114 @@
+"""A facility solution for people: in ids, in words and as a picture."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import InputError, InvalidSolution
+from ..formats.reading import counted, listed
+from ..formats.solutions import Written, places
+from ..pmedian.covering import why_unserved
+from ..pmedian.service import Service, located
+from .instance import Facility, site_loads
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def describe(instance: Facility, solution: Any) -> dict[str, Any]:
+    sites, serving = _arrays(solution)
+    assignment = {client: instance.site_ids[site] for client, site in zip(instance.client_ids, serving, strict=True)}
+    return {"sites": [instance.site_ids[site] for site in sites], "assignment": assignment}
+
+
+def explain(instance: Facility, solution: Any) -> list[str]:
+    sites, serving = _arrays(solution)
+    lines = [
+        f"site {instance.site_ids[site]}: load {load}, {counted(int((serving == site).sum()), 'client')}"
+        for site, load in zip(sites, _loads_in_words(instance, solution), strict=True)
+    ]
+    opening = instance.opening_costs[sites].sum()
+    return lines + [f"opening costs: {opening:.12g}"] * bool(instance.opening_costs.any())
+
+
+def diagnose(instance: Facility) -> list[str]:
+    reaches = np.isfinite(instance.costs) & (instance.loads[:, None] <= instance.limits)
+    remarks = why_unserved(reaches, np.array(instance.fixed, dtype=np.int64), instance.client_ids, instance.p)
+    has_capacities = reaches.any(axis=1).all() and np.isfinite(instance.capacities).any()
+    if remarks:
+        return [remark + ", and the capacities may need more" * bool(has_capacities) for remark in remarks]
+    return ["every client can be reached, so it is the capacities that are tight"] * bool(has_capacities)
+
+
+def rows(instance: Facility, solution: Any) -> list[dict[str, Any]]:
+    sites, serving = _arrays(solution)
+    of_sites = [
+        {"site_load": load, "site_capacity": capacity if capacity < np.inf else None}
+        for load, capacity in zip(
+            site_loads(instance, sites, serving), instance.capacities[sites].tolist(), strict=True
+        )
+    ]
+    return _service(instance, solution, estimate=False).rows(
+        [{"load": load} for load in instance.loads.tolist()], of_sites
+    )
+
+
+def recognise(instance: Facility, written: Written) -> dict[str, Any]:
+    """From a table of clients and sites, or from JSON. Without a list of sites, those that serve are open."""
+    value = written.under("solution")
+    if pairs := written.table("client", "site"):
+        opened = [site for (site,) in written.table("site")]
+    elif isinstance(value, Mapping) and isinstance(assignment := written.under("assignment"), Mapping):
+        pairs = list(assignment.items())
+        opened = value["sites"] if isinstance(value.get("sites"), list) else list(assignment.values())
+    else:
+        remedy = "give a table with the columns client and site, or the JSON that solve writes"
+        raise InputError(f"{written.name}: this does not say which site serves each client; {remedy}")
+    clients = places([client for client, _ in pairs], instance.client_ids, "client")
+    if unserved := [instance.client_ids[client] for client in np.setdiff1d(np.arange(instance.clients), clients)]:
+        raise InvalidSolution(f"no site is given for {listed(unserved)}")
+    serving = np.array(places([site for _, site in pairs], instance.site_ids, "site", distinct=False))
+    sites = set(places(opened, instance.site_ids, "site", distinct=False))
+    return {"sites": sorted(sites), "assignment": serving[np.argsort(clients)].tolist()}
+
+
+def parts(instance: Facility, solution: Any) -> list[str]:
+    described = describe(instance, solution)
+    return [*described["sites"], *(f"{client} > {site}" for client, site in described["assignment"].items())]
+
+
+def plot(instance: Facility, solution: Any, axes: "Axes") -> None:
+    service = _service(instance, solution, estimate=True)
+    labels = [
+        f"{site}: {load}" for site, load in zip(service.site_ids, _loads_in_words(instance, solution), strict=True)
+    ]
+    is_short = len(labels) <= 12 and np.isfinite(instance.capacities).any()
+    service.plot(axes, labels if is_short else service.site_ids, instance.loads, "Load", ties_count=True)
+
+
+def _arrays(solution: Any) -> tuple[Ints, Ints]:
+    return np.array(sorted(solution["sites"]), dtype=np.int64), np.array(solution["assignment"], dtype=np.int64)
+
+
+def _loads_in_words(instance: Facility, solution: Any) -> list[str]:
+    sites, serving = _arrays(solution)
+    return [
+        f"{load:.12g}" + (f" of {capacity:.12g}" if capacity < np.inf else "")
+        for load, capacity in zip(site_loads(instance, sites, serving), instance.capacities[sites], strict=True)
+    ]
+
+
+def _service(instance: Facility, solution: Any, *, estimate: bool) -> Service:
+    sites, serving = _arrays(solution)
+    return Service(
+        client_ids=instance.client_ids,
+        site_ids=[instance.site_ids[site] for site in sites],
+        is_fixed=np.isin(sites, instance.fixed),
+        serving=np.searchsorted(sites, serving),
+        costs=instance.costs[np.arange(instance.clients), serving],
+        weights=instance.weights,
+        sites_stand_apart=True,
+        **located(instance, sites, estimate=estimate),
+    )

@@ -1,0 +1,82 @@
+"""Read facility instances: all that the p-median reads, with loads, capacities and opening costs."""
+
+import math
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..errors import Impossible, InputError
+from ..formats.further import OF_CLIENTS, OF_SITES
+from ..formats.reading import counted, listed, say
+from ..pmedian.survey import Constraints, Survey
+from ..pmedian.surveying import SurveyOptions, read_survey
+from .benchmarks import benchmark_format
+from .instance import Facility
+
+SiteCount = int | Literal["any"]
+
+
+class ReadOptions(SurveyOptions):
+    p: SiteCount | None = None
+    capacity: float | None = Field(default=None, ge=0, description="Of every site")
+    instance: int | None = Field(default=None, ge=1, description="Which one, in a file that holds several")
+
+
+def read(source: Any, settings: ReadOptions) -> Facility:
+    find_format = partial(benchmark_format, settings.instance)
+    survey = read_survey(source, settings, None, (*OF_CLIENTS, *OF_SITES), find_format)
+    if settings.instance not in (None, 1, survey.number):
+        raise InputError("the input holds only one instance; drop --instance")
+    p = settings.p if settings.p is not None else survey.p or ("any" if "opening_cost" in survey.further else None)
+    if p is None:
+        raise InputError("without opening costs, every site might as well open; give --p, or a column opening_cost")
+    say("any number of sites may open" if p == "any" else "p from the file" if settings.p is None else "")
+    return constrained(survey, p, settings.capacity, settings)
+
+
+def constrained(survey: Survey, p: SiteCount, capacity: float | None, constraints: Constraints) -> Facility:
+    survey, count = survey.within(constraints.max_cost), None if p == "any" else p
+    (clients, sites), further = survey.costs.shape, survey.further
+    weights = np.ones(clients) if survey.weights is None else survey.weights
+    capacities = further.get("capacity", np.full(sites, np.inf)) if capacity is None else np.full(sites, capacity)
+    if capacity is not None:
+        say(f"every site's capacity is {capacity:.12g}" + ", whatever the file says" * ("capacity" in further))
+    if np.isinf(capacities).all():
+        say("no site has a capacity")
+    elif "load" not in further:
+        say("each client's load is " + ("1" if survey.weights is None else "its weight"))
+    instance = Facility(
+        costs=survey.costs,
+        weights=weights,
+        loads=further.get("load", weights),
+        capacities=capacities,
+        opening_costs=further.get("opening_cost", np.zeros(sites)),
+        p=count,
+        fixed=tuple(survey.fixed_sites(constraints.fixed, count).tolist()),
+        client_ids=survey.client_ids,
+        site_ids=survey.site_ids,
+        positions=survey.positions,
+        site_positions=survey.site_positions,
+        geographic=survey.geographic,
+    )
+    say("the fixed sites' opening costs count too" if instance.opening_costs[list(instance.fixed)].any() else "")
+    _refuse_overload(instance)
+    return instance
+
+
+def _refuse_overload(instance: Facility) -> None:
+    limits, total = instance.limits, math.fsum(instance.loads.tolist())
+    if heavy := [instance.client_ids[client] for client in np.flatnonzero(instance.loads > limits.max())]:
+        largest = f"the largest capacity is {instance.capacities.max():.12g}"
+        raise Impossible(f"{largest}, which is less than the load of {listed(heavy)}; raise it, or split such a client")
+    others = np.delete(np.arange(instance.sites), instance.fixed)
+    order = np.array([*instance.fixed, *others[np.argsort(-limits[others], kind="stable")]], dtype=np.int64)
+    is_short = np.cumsum(limits[order]) * (1 + 1e-12 * (not instance.has_whole_loads)) < total
+    if is_short[(count := instance.p or instance.sites) - 1]:
+        remedy = "raise the capacities" + ("" if is_short.all() else f", or p to at least {is_short.sum() + 1}")
+        held = (
+            f"the total capacity of {counted(count, 'site')} is at most {instance.capacities[order[:count]].sum():.12g}"
+        )
+        raise Impossible(f"the total load is {total:.12g}, but {held}; {remedy}")
