@@ -24,8 +24,8 @@ from .terms import Terms, new_incumbent, terms_of
 
 BYTES_PER_PAIR = 150
 _ROOT_PASSES, _ROOT_ROUNDS, _NODE_ROUNDS = 30, 500, 80
-_MOST_PAIRS_AT_A_TIME = 1e8
-"""Times the rounds, so that the clock is read often enough."""
+_MOST_ITEMS_AT_A_TIME = 2e7
+"""Over all rounds, so that the clock is read often enough."""
 _SITE_DOUBT = 0.15
 """With every site's usage this near to 0 or 1, a client's site is the better question."""
 
@@ -102,7 +102,6 @@ class _Search:
             if (tightened := self.tighten(root, _ROOT_ROUNDS, 0.1, is_root=True)) is None:
                 return None
             earlier, root = root, tightened.node
-            self.best.raise_bound(root.bound)
             has_stalled = root.bound - earlier.bound < 0.03 * (self.best.cutoff - root.bound)
             if has_stalled and len(root.pairs.site) > 0.95 * len(earlier.pairs.site):
                 break
@@ -116,9 +115,13 @@ class _Search:
         pairs = market.pairs
         nearest = pairs.cost[pairs.start[:-1]]
         prices = np.where(np.diff(pairs.start) == 1, nearest, np.maximum(node.prices, nearest))
-        rounds = min(rounds, 1 + int(_MOST_PAIRS_AT_A_TIME / len(pairs.site)))
+        if rounds * len(pairs.site) > _MOST_ITEMS_AT_A_TIME:
+            items = len(prices) + np.count_nonzero(pairs.cost <= prices[_clients_of(pairs)])
+            rounds = min(rounds, 1 + int(_MOST_ITEMS_AT_A_TIME / items))
         relaxation, used = relax(market, self.sacks, prices, best.cost, best.cutoff, rounds, step)
-        if relaxation.bound <= best.cutoff:
+        if is_root:
+            best.raise_bound(relaxation.bound)
+        if relaxation.bound <= best.cutoff and not best.budget.out_of_time():
             self.try_solution(pairs, relaxation, used, is_root)
         if (slack := best.cutoff - relaxation.bound) < 0:
             return None
@@ -132,8 +135,10 @@ class _Search:
     def try_solution(self, pairs: Pairs, relaxation: Relaxation, used: Floats, is_root: bool) -> None:
         usage = relaxation.usage + self.root.choices.fixings
         sites = np.argsort(-usage, kind="stable")[: self.p]
-        favourite = np.lexsort((-used, _clients_of(pairs)))[pairs.start[:-1]]
-        if (solution := self.improve(sites[sites < self.sites], pairs.site[favourite], is_root)) is not None:
+        rising = np.flatnonzero(used)[np.argsort(used[used > 0], kind="stable")]
+        favourites = pairs.site[pairs.start[:-1]]
+        favourites[np.searchsorted(pairs.start, rising, "right") - 1] = pairs.site[rising]
+        if (solution := self.improve(sites[sites < self.sites], favourites, is_root)) is not None:
             self.best.offer(solution)
 
     def market(self, node: _Node) -> Market | None:

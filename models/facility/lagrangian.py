@@ -14,6 +14,8 @@ from ..pmedian.lagrangian import FREE, OPEN, Choices, Pairs, Relaxation, choose,
 from ..runtime.compiled import kernel, tight_kernel
 from .knapsack import Knapsacks, most_profit, offer_items, sort_items
 
+_MOST_ITEMS_PACKED_AGAIN = 3_000_000
+
 
 class Market(NamedTuple):
     """What is left of an instance in one part of the search."""
@@ -134,7 +136,7 @@ def useful_pairs(market: Market, sacks: Knapsacks, relaxation: Relaxation, openi
             is_taken[sacks.pair[item]] = sacks.taken[item]
             if sacks.taken[item] and market.choices.fixings[site] == OPEN:
                 removal[sacks.pair[item]] = _loss(market, sacks, relaxation, site, sacks.client[item], 0.0)
-    useful = np.zeros(len(pairs.site), dtype=np.bool_)
+    useful, allowance = np.zeros(len(pairs.site), dtype=np.bool_), _MOST_ITEMS_PACKED_AGAIN
     for client in range(len(prices)):
         first, end, removals = pairs.start[client], pairs.start[client + 1], 0.0
         for pair in range(first, end):
@@ -143,7 +145,8 @@ def useful_pairs(market: Market, sacks: Knapsacks, relaxation: Relaxation, openi
             site, profit = pairs.site[pair], prices[client] - pairs.cost[pair]
             left = slack - opening[site] - (removals - removal[pair])
             useful[pair] = end - first == 1 or max(0.0, -profit) <= left
-            if useful[pair] and end - first > 1 and not is_taken[pair]:
+            if useful[pair] and end - first > 1 and not is_taken[pair] and allowance > 0:
+                allowance -= sacks.end[site] - sacks.first[site]
                 useful[pair] = _loss(market, sacks, relaxation, site, client, market.loads[client]) - profit <= left
     return useful
 

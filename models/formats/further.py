@@ -1,6 +1,7 @@
 """Columns that say more of a client or a site, wherever its table has them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,8 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, unknown
-from .headers import WORDED, candidates
-from .numbers import is_numeric
+from .headers import WORDED, candidates, rank
 from .reading import aside, say
 from .tables import Table
 
@@ -26,7 +26,7 @@ def with_further(table: Table, further: Further) -> Table:
     named = {name: header for name, header in further.items() if header is not None}
     unused = ["" if place in table.places.values() else header for place, header in enumerate(table.header)]
     found = candidates(unused, [name for name in further if name not in named], {}, WORDED)
-    found = {name: [place for place in places if _has_numbers(table, place)] for name, places in found.items()}
+    found = {name: [place for place in places if _is_borne_out(table, name, place)] for name, places in found.items()}
     for name, places in (found := found | candidates(table.header, list(named), named, WORDED)).items():
         if named.get(name) and not places:
             raise InputError(f"{table.grid.name}: --columns: {unknown('header', named[name], table.header)}")
@@ -36,8 +36,10 @@ def with_further(table: Table, further: Further) -> Table:
     return replace(table, places=table.places | {name: places[0] for name, places in found.items() if places})
 
 
-def _has_numbers(table: Table, place: int) -> bool:
-    return any(is_numeric(cell[:1]) or is_numeric(cell) for row in table.rows for cell in row.cells[place : place + 1])
+def _is_borne_out(table: Table, name: str, place: int) -> bool:
+    """A header that only has the word in it, such as Capacity notes, also needs digits below it."""
+    cells = (cell for row in table.rows for cell in row.cells[place : place + 1])
+    return rank(name, table.header[place]) != WORDED or any(re.search(r"\d", cell) for cell in cells)
 
 
 def further_values(table: Table) -> dict[str, Floats]:

@@ -228,6 +228,7 @@ def test_every_form_of_the_tables_gives_the_same_instance(tmp_path):
     for source, options in forms:
         assert fingerprint("facility", instance_of("facility", source, **options)) == fingerprint("facility", plain)
     for source, options, cause in [
+        (clients, {"sites": sites.assign(opening_cost="£5")}, "'£5' is not a number"),
         (pairs, {"clients": clients[1:]}, "lacks the clients c0"),
         (pairs, {"sites": sites.replace("s1", "s9")}, "lists s9, but the input has no such site"),
         (clients, {"sites": sites.rename(columns={"x": "lon", "y": "lat"}).assign(lat=5)}, "the sites are in degrees"),
