@@ -8,7 +8,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ...models.facility.terms import Terms
 from ...models.runtime.compiled import tight_kernel
-from .layout import PENDING, Layout, Scratch, close, find_nearest, is_open, move, toggle, totals, wake
+from .layout import PENDING, PINNED, Layout, Scratch, close, find_nearest, is_open, move, toggle, totals, wake
 
 _LEAST_GAIN = 1e-12
 _FINE_GROWTH, _MOST_RISES = 3.0, 16
@@ -35,18 +35,20 @@ def repair(terms: Terms, by_site: Floats, layout: Layout, scratch: Scratch, fine
 
 @tight_kernel
 def _descend(terms: Terms, by_site: Floats, layout: Layout, scratch: Scratch, fine: float) -> None:
+    """Clients settle before any site moves."""
     looks = 200 * (1 + layout.opened[0])  # Rounding could otherwise make moves go round for ever.
     while scratch.counters[PENDING]:
-        scratch.counters[PENDING] -= 1
-        site, looks = int(scratch.stack[scratch.counters[PENDING]]), looks - 1
-        scratch.stacked[site] = False
-        if looks < 0 or not is_open(layout, site):
-            continue
-        for client in range(len(layout.paid)):
-            if by_site[site, client] < layout.paid[client] or layout.serving[client] == site:
-                _improve_client(terms, layout, scratch, client, fine)
-        if not terms.is_fixed[site] and not scratch.stacked[site]:
-            _improve_site(terms, layout, scratch, site, fine)
+        while scratch.counters[PENDING]:
+            scratch.counters[PENDING] -= 1
+            site, looks = int(scratch.stack[scratch.counters[PENDING]]), looks - 1
+            scratch.stacked[site], scratch.may_move[site] = False, looks > 0 and not terms.is_fixed[site]
+            for client in range(len(layout.paid) if looks > 0 and is_open(layout, site) else 0):
+                if by_site[site, client] < layout.paid[client] or layout.serving[client] == site:
+                    _improve_client(terms, layout, scratch, client, fine)
+        for site in range(len(layout.sites)):
+            if scratch.may_move[site] and is_open(layout, site) and site != scratch.counters[PINNED]:
+                _improve_site(terms, layout, scratch, site, fine)
+            scratch.may_move[site] = False
 
 
 @tight_kernel

@@ -8,7 +8,8 @@ from ...models.arrays import Flags, Floats, Ints, Ints32
 from ...models.facility.terms import Terms
 from ...models.runtime.compiled import tight_kernel
 
-PENDING, VERSION = 0, 1
+PENDING, VERSION, PINNED = range(3)
+"""The counters: the sites on the stack, the changes of open sites so far, and a site that may not move or -1."""
 _NEAREST = 4
 
 
@@ -36,6 +37,7 @@ class Scratch(NamedTuple):
     counters: Ints
     stack: Ints32
     stacked: Flags
+    may_move: Flags
     nearest: Ints32
     version: Ints
     """The value of `counters[VERSION]` at which the client's `nearest` were right."""
@@ -50,9 +52,10 @@ def new_layout(clients: int, sites: int) -> Layout:
 
 def new_scratch(clients: int, sites: int) -> Scratch:
     return Scratch(
-        counters=np.zeros(2, dtype=np.int64),
+        counters=np.array([0, 0, -1]),
         stack=np.zeros(sites, dtype=np.int32),
         stacked=np.zeros(sites, dtype=bool),
+        may_move=np.zeros(sites, dtype=bool),
         nearest=np.zeros((clients, _NEAREST), dtype=np.int32),
         version=np.full(clients, -1),
         totals=np.zeros(sites),

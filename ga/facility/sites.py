@@ -12,15 +12,17 @@ from ...models.facility.terms import Terms
 from ...models.runtime.compiled import tight_kernel
 from ..loops.evolution import Individual
 
+_SPARE_ROOM = 1.08
+
 
 def random_sites(terms: Terms, rng: Generator, count: int) -> Ints:
     return first_sites(terms, rng.random(len(terms.opening)), count)
 
 
 def first_sites(terms: Terms, keys: Floats, count: int) -> Ints:
-    """The fixed sites, then those of lowest key up to `count`. With a free p, it goes on until the loads could fit."""
+    """The fixed sites, then those of lowest key up to `count`. With a free p, it goes on until the loads fit easily."""
     order = np.argsort(np.where(terms.is_fixed, -np.inf, keys), kind="stable")
-    enough = 1 + np.searchsorted(np.cumsum(terms.limits[order]), terms.loads.sum())
+    enough = 1 + np.searchsorted(np.cumsum(terms.limits[order]), _SPARE_ROOM * terms.loads.sum())
     return order[: terms.p or max(count, enough, terms.is_fixed.sum())]
 
 

@@ -15,6 +15,7 @@ from ..loops.evolution import Individual
 from ..operators.draws import below
 from .descent import repair
 from .layout import (
+    PINNED,
     VERSION,
     Layout,
     Scratch,
@@ -27,12 +28,13 @@ from .layout import (
     new_scratch,
     to_nearest,
     toggle,
+    wake,
 )
 from .sites import random_sites
 
 _LOWEST_FINE, _FINE_SPREAD = 0.05, 40.0
 """A repair's first fine is drawn on a log scale, in units of the mean cost of a unit of load."""
-_REGROUP_RATE, _FAR_MOVE_RATE = 0.3, 0.2
+_REGROUP_RATE, _FAR_MOVE_RATE, _PIN_RATE = 0.2, 0.2, 0.5
 _DRAWS_FOR_A_NEAR_SITE = 4
 """For each open site."""
 
@@ -117,6 +119,7 @@ def _vary(
             continue
         fine = usual_fine * _LOWEST_FINE * _FINE_SPREAD ** rng.random()
         varied = repair(terms, by_site, layout, scratch, fine, cost if cost < terms.penalty else np.inf)
+        scratch.counters[PINNED] = -1
         if varied <= cost:
             cost = varied
             copy_layout(layout, saved)
@@ -188,6 +191,8 @@ def kick(terms: Terms, by_site: Floats, layout: Layout, scratch: Scratch, rng: G
     client, choice = below(rng, len(layout.paid)), rng.random()
     near, closed = find_nearest(terms, layout, scratch, client), len(layout.sites) - layout.opened[0]
     leaving = scratch.nearest[client, below(rng, min(near, 2))]
+    for rank in range(near):  # A change here may let a full site nearby pass a client on.
+        wake(scratch, scratch.nearest[client, rank])
     if choice < _REGROUP_RATE:
         for member in range(len(layout.paid)):
             if layout.serving[member] == leaving or by_site[leaving, member] < layout.paid[member]:
@@ -204,6 +209,8 @@ def kick(terms: Terms, by_site: Floats, layout: Layout, scratch: Scratch, rng: G
             other = layout.sites[-1 - below(rng, closed)]
             entering = other if terms.costs[client, other] < terms.costs[client, entering] else entering
         toggle(layout, scratch, entering)
+        if rng.random() < _PIN_RATE:  # At a low fine, the site might go straight back.
+            scratch.counters[PINNED] = entering
         for member in range(len(layout.paid)):
             if by_site[entering, member] < layout.paid[member] or member == client:
                 move(terms, layout, scratch, member, entering)
