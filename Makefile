@@ -21,7 +21,7 @@ peers: .venv/with-peers
 
 # About an hour and a half, on a machine that is doing nothing else.
 reports: .venv/with-tune peers
-	$(BIN)/truegap bench galvao100 orlib tsplib parking ringstar buildings zones busstops roadworks --fresh --jobs $(JOBS)
+	$(BIN)/truegap bench galvao100 orlib facility tsplib parking ringstar buildings zones busstops roadworks --fresh --jobs $(JOBS)
 	rm -f reports/tune-tsp/runs.sqlite
 	$(BIN)/truegap tune tune-tsp --jobs $(JOBS)
 	$(BIN)/python benchmarks/sweep.py --jobs $(JOBS)

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,15 @@ def test_the_readmes_findings_are_the_reports():
     hits = [re.search(r"(\d+) of (\d+)", row.split("|")[3]).groups() for row in tours]
     assert all(hit == runs for hit, runs in hits)
     assert f"optimal in all {sum(int(runs) for _, runs in hits)} runs" in findings
+
+
+def test_the_planners_path(truegap):
+    shutil.copytree(ROOT / "examples/clinics", Path(), dirs_exist_ok=True)
+    for block in blocks((ROOT / "docs/planning.md").read_text("utf-8"), "sh"):
+        for line in block.splitlines():
+            code, out, _ = truegap(*shlex.split(line)[1:])
+            assert (code, "read as: 14 points" in out) == (0, True)
+    assert {file.name for file in Path().glob("*.png")} == {"each-p.png", "plan.png", "both.png"}
 
 
 def test_the_python_page(tmp_path, monkeypatch, capsys):
