@@ -25,6 +25,7 @@ reports: .venv/with-tune peers
 	rm -f reports/tune-tsp/runs.sqlite
 	$(BIN)/truegap tune tune-tsp --jobs $(JOBS)
 	$(BIN)/python benchmarks/sweep.py --jobs $(JOBS)
+	$(BIN)/python benchmarks/pareto.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/gate.py
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/scale.py

@@ -22,6 +22,7 @@ from truegap.compare.suites.solver import find_solver
 from truegap.models import InvalidSolution
 from truegap.models.buildings import Buildings
 from truegap.models.busstops import Town
+from truegap.models.busstops.instance import Operator, takings
 from truegap.models.certificates import Malformed, Rejected
 from truegap.models.facility import Facility
 from truegap.models.outcome import shortfall
@@ -163,6 +164,8 @@ def _roadworks(rng: Generator, kind: str) -> tuple[RoadWorks, Iterator[Any]]:
         budget=float((base_costs + 2 * slopes).max() * rng.uniform(0.95, 2.5)),
         horizon=int(rng.integers(works - 1, works + 3)),
         value_of_time=10.0 ** rng.integers(-9, 10),
+        carry_over=rng.random() < 0.4,
+        elasticity=rng.choice([0, 0, 0, 0.5]),
     )
     return instance, itertools.permutations(range(works))
 
@@ -187,6 +190,12 @@ def _busstops(rng: Generator, kind: str) -> tuple[Town, Iterator[Any]]:
         people if people.any() else people + 1,
         replace(usual.rules, **legs, **fares),
     )
+    if rng.random() < 0.5:  # Often exactly the profit of some layout.
+        ticket, running_cost = numbers(rng, kind, 2).tolist()
+        priced = replace(town, operator=Operator(ticket, running_cost))
+        revenue, costs = takings(priced, np.flatnonzero(rng.random(candidates) < 0.5))
+        least = np.clip((revenue - costs) * rng.choice([1, 1, 1.01, 0.9]), -_LARGEST, _LARGEST)
+        town = replace(town, operator=Operator(ticket, running_cost, float(least)))
     return town, (np.flatnonzero(flags) for flags in itertools.product([False, True], repeat=candidates))
 
 

@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from time import perf_counter
 
 SIZES = {
     "pmedian": ("--nodes 100 --p 10", "--nodes 1000 --p 100"),
+    "facility": ("--nodes 100 --p 10", "--nodes 1000 --p 100"),
     "tsp": ("--cities 100", "--cities 1000"),
     "parking": ("--lots 15 --customers 50 --p 5", "--lots 150 --customers 500 --p 50"),
     "buildings": ("--sites 20", "--sites 200"),
@@ -22,6 +24,7 @@ LARGEST = (
     "tsp data:tsplib/tsp/pla7397.tsp",
 )
 ITERATIONS = 10
+SLOWEST = "roadworks generated:1 --nodes 300 --works 500 --time-limit 5"
 
 
 def measure(words: str) -> tuple[float, float]:
@@ -46,11 +49,14 @@ def main() -> None:
     for words in LARGEST:
         measure(f"{words} --iterations 1")
         largest.append([words, f"{measure(f'{words} --time-limit 5')[1]:.0f} MB"])
-    publish(rows, largest)
-    print(*rows, *largest, sep="\n")
+    started = perf_counter()
+    slowest = f"The solver of {SLOWEST} ran for {measure(SLOWEST)[0]:.1f} s. "
+    slowest += f"With scoring, the whole command took {perf_counter() - started:.1f} s."
+    publish(rows, largest, slowest)
+    print(*rows, *largest, slowest, sep="\n")
 
 
-def publish(rows: list[list[str]], largest: list[list[str]]) -> None:
+def publish(rows: list[list[str]], largest: list[list[str]], slowest: str) -> None:
     # Imported only now: a child's peak memory starts from its parent's, which must stay small while measuring.
     from truegap.compare.reporting.blocks import Code, Heading, Paragraph, Table
     from truegap.compare.reporting.document import write_document
@@ -65,6 +71,7 @@ def publish(rows: list[list[str]], largest: list[list[str]]) -> None:
         Table("sizes", ["Problem", "Usual size", "Time", "Memory", "Ten times", "Time", "Memory"], rows),
         Paragraph("The largest public instances, at a time limit of 5 s:"),
         Table("largest", ["Instance", "Memory"], largest),
+        Paragraph(slowest),
     ]
     write_document([*blocks, Paragraph(method), Code("python benchmarks/scale.py")], Path("reports/scale"))
 

@@ -58,6 +58,9 @@ def scorer_edition(problem: Problem[Any]) -> str | None:
     return _SCORER_EDITIONS.get(problem.name, "score:1") if is_ours else None
 
 
+SWITCHES = ("carry-over",)
+"""The problems' options that need no value on the command line."""
+
 CERTIFIED = ("pmedian", "tsp")
 """The problems whose `exact` writes certificates."""
 

@@ -4,13 +4,14 @@ import json
 from typing import Any
 
 from ...models import InputError
+from ..catalogue import SWITCHES
 from ..reporting.wording import series
 
 
 def parse_words(words: list[str], command: str, expected: str) -> tuple[list[str], dict[str, Any]]:
     """The `expected` words, and the problem's options, given as `--name value` or `--name=value` in any order."""
     positional, options = [], {}
-    remaining = iter(words)
+    remaining = iter(_with_values_of_switches(words, len(expected.split())))
     for word in remaining:
         if not word.startswith("--"):
             positional.append(word)
@@ -24,6 +25,16 @@ def parse_words(words: list[str], command: str, expected: str) -> tuple[list[str
         wanted = series([f"{'an' if word[0] == 'I' else 'a'} {word}" for word in expected.split()])
         raise InputError(f"{command} takes {wanted}, but got: {' '.join(positional)}; see truegap {command} --help")
     return positional, options
+
+
+def _with_values_of_switches(words: list[str], positional: int) -> list[str]:
+    """A switch means true, unless a word is left over to be its value."""
+    flags = [word for word in words if word.startswith("--")]
+    switches = [flag for flag in flags if flag[2:].replace("_", "-") in SWITCHES]
+    values = sum("=" not in flag and flag not in switches for flag in flags)
+    if len(words) - len(flags) - values > positional:
+        return words
+    return [f"{word}=true" if word in switches else word for word in words]
 
 
 def parse_settings(pairs: list[str]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from ...ga.roadworks.baselines import random_orders
 from ...models.drawing import BLUE, GREEN, ORANGE
 from ...models.roadworks import RoadWorks, present, score
+from ...models.roadworks.appraisal import Appraiser
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.wording import percent, seconds
@@ -95,7 +96,7 @@ def _against_random_orders(study: Study) -> list[Block]:
     results = study.results
     instance, ga = study.instance(study.case(_EQUAL_TIME)), results.runs_of(_EQUAL_TIME, "ga")
     # A run keeps only its best, so the orders that `random` draws with seed 0 are drawn again here.
-    samples = itertools.islice(random_orders(instance, np.random.default_rng(0)), max(_SAMPLE_SIZES))
+    samples = itertools.islice(random_orders(Appraiser(instance), np.random.default_rng(0)), max(_SAMPLE_SIZES))
     ratios = np.array([ratio for ratio, _ in samples])
     memetic = results.runs_of(_EQUAL_TIME, "memetic")["objective"].mean()
     figure, panels = new_figure(len(_SAMPLE_SIZES), width=11, height=3.4)
@@ -132,13 +133,25 @@ def _sioux_falls(study: Study) -> list[Block]:
     case, order = study.case("Sioux Falls"), _best_order(study, "Sioux Falls")
     instance, reference = study.instance(case), study.results.references[case]
     text = (
-        "The network is that of LeBlanc, Morlok and Pierskalla (1975), and the ten one-way candidate links and their "
-        "costs are from D. Rey's DNDP instances. Traffic is at user equilibrium. The yearly budget, a quarter of the "
-        "total cost, and the ten-year horizon are our choices, so there is no published value to compare with. "
+        "The network is that of LeBlanc, Morlok and Pierskalla (1975), and traffic is at user equilibrium. The works "
+        "widen its ten links with most delay. They, the yearly budget of a quarter of their cost and the ten-year "
+        "horizon are our choices, so there is no published value to compare with. "
         f"The {reference.kind} best plan is {present.spell(instance, order)}, with a ratio of {reference.value:.6f}."
     )
     caption = "The best schedule for Sioux Falls. Gains are in thousands of units of total travel time."
-    return [Heading("New links for Sioux Falls"), Paragraph(text), _schedule(instance, order, "sioux-falls", caption)]
+    return [Heading("Wider links for Sioux Falls"), Paragraph(text), _schedule(instance, order, "sioux-falls", caption)]
 
 
-SECTIONS = [_published_plans, _sixteen_settings, _against_random_orders, _sioux_falls]
+def _anaheim(study: Study) -> list[Block]:
+    case, order = study.case("Anaheim"), _best_order(study, "Anaheim")
+    instance, reference = study.instance(case), study.results.references[case]
+    text = (
+        f"The works widen the {instance.works} links with most delay, of {len(instance.work_on)}. The best plan found "
+        f"has a ratio of {reference.value:.4f}, and no plan has more than {reference.bound:.4f}. That bound holds "
+        "however the trips are routed, so much of the gap is what selfish routing loses, which no plan can win."
+    )
+    caption = "The best schedule found for Anaheim. Gains are in thousands of units of total travel time."
+    return [Heading("Wider links for Anaheim"), Paragraph(text), _schedule(instance, order, "anaheim", caption)]
+
+
+SECTIONS = [_published_plans, _sixteen_settings, _against_random_orders, _sioux_falls, _anaheim]

@@ -19,16 +19,16 @@ _DEFAULT_DRAWS = 10_040
 """As many layouts as `ga` scores in all."""
 
 
-def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
+def local_search(instance: Town, rng: Generator, budget: Budget) -> Ints | None:
     breeder = LayoutBreeder(network_of(instance), rng, budget, mutation_rate=1.0)
     return iterate(breeder, budget, 20 + instance.candidates // 4, default_iterations(instance)).solution
 
 
-def random_search(instance: Town, rng: Generator, budget: Budget) -> Ints:
+def random_search(instance: Town, rng: Generator, budget: Budget) -> Ints | None:
     network = network_of(instance)
     layout, by_bus = ~network.optional, np.empty(len(network.shares))
     draw = partial(_draw, network, layout, by_bus, rng)
-    return sample(budget, draw, partial(solution_of, network, layout), default=_DEFAULT_DRAWS)
+    return sample(budget, draw, partial(solution_of, network, layout), network.ceiling, default=_DEFAULT_DRAWS)
 
 
 @tight_kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.arrays import Flags, Floats
-from ...models.busstops.network import Network, homes_cost, layout_cost, leg
+from ...models.busstops.network import Network, fine, homes_cost, layout_cost, leg
 from ...models.runtime.compiled import kernel, tight_kernel
 
 _MOST_REOPENED = 2
@@ -24,6 +24,8 @@ class Stretch(NamedTuple):
     outer: int
     ride: float
     """From `inner` to the terminus."""
+    running: float
+    """The running costs of all other legs."""
     unaffected: Floats
     """Each home's best time by a bus that does not pass the stretch."""
     to_outer: Floats
@@ -68,18 +70,19 @@ def _stretch(network: Network, layout: Flags, inner: int, outer: int, space: Flo
     unaffected, to_outer = space[0], space[1]
     unaffected[:] = np.inf
     to_outer[:] = np.inf
-    ride, inner_ride, previous, times = 0.0, 0.0, 0, unaffected
+    ride, inner_ride, running, previous, times = 0.0, 0.0, 0.0, 0, unaffected
     for stop in range(len(layout)):
         if not layout[stop] or inner < stop < outer:
             continue
         if network.is_terminus[stop] or stop == outer:
             ride, times = 0.0, to_outer if stop == outer else unaffected
         else:
-            ride += leg(network, previous, stop)[0]
+            seconds, _, paid = leg(network, previous, stop)
+            ride, running = ride + seconds, running + paid
         previous, inner_ride = stop, ride if stop == inner else inner_ride
         for home in range(len(times)):
             times[home] = min(times[home], ride + network.access[stop, home])
-    return Stretch(inner, outer, inner_ride, unaffected, to_outer, space[2])
+    return Stretch(inner, outer, inner_ride, running, unaffected, to_outer, space[2])
 
 
 @tight_kernel
@@ -103,29 +106,29 @@ def _cost_with(network: Network, stretch: Stretch, stop: int) -> float:
     """The cost of all homes and of the stretch's spacing, if `stop` alone is served within it."""
     if stop == _NO_STOP:
         stop = stretch.outer
-    seconds, cost = leg(network, stretch.inner, stop)
+    seconds, cost, running = leg(network, stretch.inner, stop)
     ride = outer_ride = stretch.ride + seconds
     if stop != stretch.outer:
-        seconds, spacing = leg(network, stop, stretch.outer)
-        outer_ride, cost = ride + seconds, cost + spacing
+        seconds, spacing, paid = leg(network, stop, stretch.outer)
+        outer_ride, cost, running = ride + seconds, cost + spacing, running + paid
     for home in range(len(network.shares)):
         through = min(ride + network.access[stop, home], outer_ride + stretch.to_outer[home])
         stretch.by_bus[home] = min(stretch.unaffected[home], through)
-    return cost + homes_cost(network, stretch.by_bus)
+    return cost + homes_cost(network, stretch.by_bus) + fine(network, stretch.by_bus, stretch.running + running)
 
 
 @tight_kernel
 def _present_cost(network: Network, layout: Flags, stretch: Stretch) -> float:
     """The same cost for the stops that the stretch holds now, which are at most two."""
-    cost, ride, previous = 0.0, stretch.ride, stretch.inner
+    cost, ride, running, previous = 0.0, stretch.ride, 0.0, stretch.inner
     first, first_ride, last, last_ride = stretch.inner, np.inf, stretch.inner, np.inf
     for stop in range(stretch.inner + 1, stretch.outer + 1):
         if layout[stop]:
-            seconds, spacing = leg(network, previous, stop)
-            cost, ride, previous = cost + spacing, ride + seconds, stop
+            seconds, spacing, paid = leg(network, previous, stop)
+            cost, ride, running, previous = cost + spacing, ride + seconds, running + paid, stop
             if stop < stretch.outer:
                 first, first_ride, last, last_ride = last, last_ride, stop, ride
     for home in range(len(network.shares)):
         within = min(first_ride + network.access[first, home], last_ride + network.access[last, home])
         stretch.by_bus[home] = min(stretch.unaffected[home], within, ride + stretch.to_outer[home])
-    return cost + homes_cost(network, stretch.by_bus)
+    return cost + homes_cost(network, stretch.by_bus) + fine(network, stretch.by_bus, stretch.running + running)

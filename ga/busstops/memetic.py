@@ -20,6 +20,6 @@ def default_iterations(instance: Town) -> int:
     return 200 + instance.candidates
 
 
-def solve(instance: Town, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints:
+def solve(instance: Town, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
     breeder = LayoutBreeder(network_of(instance), rng, budget, settings.mutation_rate)
     return evolve(breeder, rng, budget, settings.population, default_iterations(instance)).solution

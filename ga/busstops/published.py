@@ -32,15 +32,20 @@ class Population(NamedTuple):
     """The rows from the fittest to the least fit."""
 
 
-def solve(instance: Town, rng: Generator, budget: Budget, settings: GaSettings) -> Ints:
+def solve(instance: Town, rng: Generator, budget: Budget, settings: GaSettings) -> Ints | None:
     size = settings.population
     require_memory(9 * size * instance.candidates, f"a population of {size:,}", "use a smaller population")
     network, survivors = network_of(instance), min(size - 1, max(1, round(size * (1 - settings.discarded))))
     population = Population(rng.random((size, instance.candidates)) < 0.5, np.empty(size), np.arange(size))
-    budget.report(assess(network, population, 0))
+
+    def report(fitness: float) -> None:
+        if fitness > -network.ceiling:
+            budget.report(fitness)
+
+    report(assess(network, population, 0))
     for _ in generations(budget, settings.generations):
-        budget.report(_generation(network, population, survivors, settings.crossover_rate, settings.mutation_rate, rng))
-    return population.bits[population.ranking[0]].nonzero()[0]
+        report(_generation(network, population, survivors, settings.crossover_rate, settings.mutation_rate, rng))
+    return population.bits[population.ranking[0]].nonzero()[0] if budget.best is not None else None
 
 
 @kernel

@@ -43,7 +43,7 @@ class LayoutBreeder:
         while True:
             cost, settled = descend(self.network, layout, self.sweeps)
             if settled or self.budget.out_of_time():
-                return Individual(cost, layout, decode=partial(solution_of, self.network))
+                return Individual(cost, layout, cost < self.network.ceiling, decode=partial(solution_of, self.network))
 
 
 def _is_copy(layout: Flags, *parents: Individual) -> bool:

@@ -35,6 +35,7 @@ from .sites import random_sites
 _LOWEST_FINE, _FINE_SPREAD = 0.05, 40.0
 """A repair's first fine is drawn on a log scale, in units of the mean cost of a unit of load."""
 _REGROUP_RATE, _FAR_MOVE_RATE, _PIN_RATE = 0.2, 0.2, 0.5
+_SHARES_OPEN = 0.03, 0.1, 0.3, 0.9
 _DRAWS_FOR_A_NEAR_SITE = 4
 """For each open site."""
 
@@ -49,13 +50,16 @@ class PlanBreeder:
         self.scratch = new_scratch(*shape)
 
     def initial(self) -> Individual:
-        """With a free p, from the cheapest of a few choices of different sizes."""
-        terms, sites = self.terms, len(self.by_site)
-        sizes = [terms.p] if terms.p else [math.ceil(sites * share) for share in (0.03, 0.06, 0.12, 0.25, 0.5)]
-        choices = [random_sites(terms, self.rng, size) for size in sizes]
-        return self.descend_from(
-            min(choices, key=lambda own: self.by_site[own].min(axis=0).sum() + terms.opening[own].sum())
-        )
+        """With a free p, from the cheapest of a few sizes, and with kicks at once, since only they can add a site."""
+        terms = self.terms
+        if terms.p:
+            return self.descend_from(random_sites(terms, self.rng, terms.p))
+
+        def rough_cost(sites: Ints) -> float:
+            return self.by_site[sites].min(axis=0).sum() + terms.opening[sites].sum()
+
+        choices = (random_sites(terms, self.rng, math.ceil(len(self.by_site) * share)) for share in _SHARES_OPEN)
+        return self.breed(self.descend_from(min(choices, key=rough_cost)), None)
 
     def descend_from(self, sites: Ints, assignment: Ints | None = None) -> Individual:
         """A client whose site is not among the `sites` goes to its nearest."""

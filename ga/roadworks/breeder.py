@@ -25,6 +25,8 @@ _DOUBT = 0.5
 """The mean hope for a period that is not yet assigned, as a share of the forecast's recent error."""
 _FEW_WORKS = 30
 """Fewer works get as many trials as these: their trials are cheap, and their forecast is rough."""
+_MANY_WORKS = 100
+"""With more, the time may end before a forecast is fitted, so the first individual is the guessed order."""
 _CHILD_PATIENCE = 0.5
 """As a share of an initial individual's."""
 _GRAFTS = 30
@@ -35,13 +37,15 @@ class OrderBreeder:
     """An individual's genes are an order of the works, and its cost is minus its ratio."""
 
     def __init__(self, instance: RoadWorks, rng: Generator, budget: Budget, trials: int, candidates: int) -> None:
-        self.appraiser, self.rng, self.budget, self.works = Appraiser(instance), rng, budget, instance.works
+        self.appraiser, self.rng, self.budget, self.works = Appraiser(instance, budget), rng, budget, instance.works
         self.forecaster, self.memory = Forecaster(self.appraiser), new_memory(instance.works, rng)
         self.forecast, self.candidates = self.forecaster.forecast, candidates
         self.patience, self.recent_error = trials * max(self.works, _FEW_WORKS), 0.0
 
     def initial(self) -> Individual:
         """A random order, annealed on a blurred forecast so that they differ, and then improved in earnest."""
+        if self.works > _MANY_WORKS and self.appraiser.best[1] is None and (guess := self.appraiser.guessed_order()):
+            return self._improve(self._individual(np.array(guess)), None, self.patience)
         works, order = self.works, self.rng.permutation(self.works)
         for _ in range(_FIRST_SAMPLES):
             if self.forecaster.fitted or self._over():

@@ -22,6 +22,7 @@ class Forecast(NamedTuple):
     """By year and work."""
     spending_limit: float
     horizon: int
+    carry_over: bool
 
 
 class Forecaster:
@@ -30,7 +31,7 @@ class Forecaster:
     def __init__(self, appraiser: Appraiser) -> None:
         instance, self.appraiser = appraiser.instance, appraiser
         effects, costs = np.zeros((4, instance.works)), np.array(appraiser.costs)
-        self.forecast = Forecast(effects, costs, instance.spending_limit, instance.horizon)
+        self.forecast = Forecast(effects, costs, instance.spending_limit, instance.horizon, bool(instance.carry_over))
         self.due, self.fitted = 4 * instance.works, False
 
     def refit(self) -> bool:

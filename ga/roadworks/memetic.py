@@ -1,5 +1,7 @@
 """A GA on orders of works that learns a forecast of the traffic, and assigns only the promising plans."""
 
+from functools import partial
+
 from numpy.random import Generator
 from pydantic import Field
 
@@ -20,4 +22,5 @@ class MemeticSettings(Settings):
 
 def solve(instance: RoadWorks, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
     breeder = OrderBreeder(instance, rng, budget, settings.trials, settings.candidates)
-    return evolve(breeder, rng, budget, settings.population, DEFAULT_ITERATIONS).solution
+    search = partial(evolve, breeder, rng, budget, settings.population, DEFAULT_ITERATIONS)
+    return breeder.appraiser.within_the_limit(lambda: search().solution)

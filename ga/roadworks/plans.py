@@ -59,11 +59,13 @@ def lay_out(forecast: Forecast, plan: Plan) -> float:
     """Cut the order into periods, and return the forecast ratio. Budget and horizon are checked exactly."""
     effects, costs, works = forecast.effects, forecast.costs, len(plan.order)
     year, spent, cost, benefit, level, drift, share = 0, np.inf, 0.0, 0.0, 0.0, 0.0, 0.0
+    limit = forecast.spending_limit
     for place in range(works):
         work = plan.order[place]
-        if spent + costs[year, work] > forecast.spending_limit:
+        if spent + costs[year, work] > limit:
+            limit = forecast.spending_limit + (limit - spent if forecast.carry_over and year else 0.0)
             year, spent, share = year + 1, 0.0, place / works
-            if year > forecast.horizon or costs[year, work] > forecast.spending_limit:
+            if year > forecast.horizon or costs[year, work] > limit:
                 return INFEASIBLE * (works - place)
             plan.starts[year - 1], plan.years[year - 1] = place, 1.0
             plan.forecasts[year - 1] = level + share * drift

@@ -38,9 +38,15 @@ class Operators(NamedTuple):
 
 
 def solve(instance: RoadWorks, rng: Generator, budget: Budget, settings: PublishedSettings) -> list[int] | None:
+    appraiser = Appraiser(instance, budget)
+    return appraiser.within_the_limit(lambda: _evolve(appraiser, rng, budget, settings))
+
+
+def _evolve(appraiser: Appraiser, rng: Generator, budget: Budget, settings: PublishedSettings) -> list[int] | None:
+    instance = appraiser.instance
     size = settings.population or (30 if instance.works < 15 else 50)
     operators = Operators(settings.crossover, settings.crossover_rate, settings.mutation, 1 / size)
-    appraiser, best, ratios = Appraiser(instance), None, np.full(size, INFEASIBLE)
+    best, ratios = None, np.full(size, INFEASIBLE)
     population = rng.permuted(np.tile(np.arange(instance.works), (size, 1)), axis=1)
 
     def appraise() -> None:

@@ -12,17 +12,32 @@ OPTIMISM = 1 - 1e-13
 
 
 @kernel
-def least_spacing_beyond(network: Network) -> Floats:
-    """For each stop, the least spacing cost of the rest of its route and of all later routes."""
+def least_beyond(network: Network, for_spacing: float, for_running: float) -> Floats:
+    """For each stop, the least cost of the rest of its route and of all later routes, with these two weights."""
     stops = len(network.optional)
     least = np.zeros(stops)
     for inner in range(stops - 2, -1, -1):
         least[inner] = np.inf
         for outer in range(inner + 1, stops):
-            least[inner] = min(least[inner], leg(network, inner, outer)[1] + least[outer])
+            _, spacing, running = leg(network, inner, outer)
+            least[inner] = min(least[inner], for_spacing * spacing + for_running * running + least[outer])
             if not network.optional[outer]:
                 break
     return least
+
+
+@kernel
+def least_rides(network: Network) -> Floats:
+    """For each stop, the least time to the terminus."""
+    ride = np.zeros(len(network.optional))
+    for outer in range(1, len(ride)):
+        if not network.is_terminus[outer]:
+            ride[outer] = np.inf
+            for inner in range(outer - 1, -1, -1):
+                ride[outer] = min(ride[outer], ride[inner] + leg(network, inner, outer)[0])
+                if not network.optional[inner]:
+                    break
+    return ride
 
 
 @kernel
@@ -31,20 +46,19 @@ def fitness_bound(network: Network) -> float:
 
     The shares add up to 1, so a single layout for all is one of the choices, at its true cost.
     """
-    stops, beyond = len(network.optional), least_spacing_beyond(network)
-    # The least ride, the least spacing cost, and the least cost of both together, up to each stop.
-    ride, spacing, both = np.zeros(stops), np.zeros(stops), np.zeros(stops)
+    stops, beyond = len(network.optional), least_beyond(network, 1.0, 0.0)
+    # The least spacing cost, and the least cost of that and the ride together, up to each stop.
+    ride, spacing, both = least_rides(network), np.zeros(stops), np.zeros(stops)
     for outer in range(1, stops):
-        ride[outer] = spacing[outer] = both[outer] = np.inf
+        spacing[outer] = both[outer] = np.inf
         for inner in range(outer - 1, -1, -1):
-            seconds, cost = leg(network, inner, outer)
-            ride[outer] = min(ride[outer], ride[inner] + seconds)
+            seconds, cost, _ = leg(network, inner, outer)
             spacing[outer] = min(spacing[outer], spacing[inner] + cost)
             both[outer] = min(both[outer], both[inner] + cost + network.cost_per_second * seconds)
             if not network.optional[inner]:
                 break
         if network.is_terminus[outer]:
-            ride[outer], both[outer] = 0.0, spacing[outer]
+            both[outer] = spacing[outer]
     bound = FULL_POINTS
     for home in range(len(network.shares)):
         least = network.cost_per_second * network.without_bus[home] + beyond[0]

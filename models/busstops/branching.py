@@ -8,8 +8,8 @@ from ..arrays import Floats, Ints
 from ..budget import Budget
 from ..proofs import Incumbent
 from ..runtime.compiled import kernel, tight_kernel
-from .bounds import OPTIMISM, least_spacing_beyond
-from .network import FULL_POINTS, Network, homes_cost, leg, solution_of
+from .bounds import OPTIMISM, least_beyond
+from .network import FULL_POINTS, Network, homes_cost, leg, profit_lacking, solution_of
 
 _WORK_BETWEEN_CHECKS = 500_000
 
@@ -18,6 +18,11 @@ class Prospects(NamedTuple):
     """The best that the stops beyond each stop can offer, if each home could choose them for itself."""
 
     spacing: Floats
+    running: Floats
+    rates: Floats
+    """What a unit of lacking profit might be worth in points. Each gives a bound, since a valid layout lacks none."""
+    both: Floats
+    """Rates by stops: the least spacing cost plus the running cost at that rate."""
     onward: Floats
     """Stops by homes: the least time to this stop, by boarding further out on its route."""
     elsewhere: Floats
@@ -31,6 +36,7 @@ class Trail(NamedTuple):
     tried: Ints
     ride: Floats
     spacing: Floats
+    running: Floats
     by_bus: Floats
     hopes: Floats
     """Work space: each home's best possible time by bus below the node at hand."""
@@ -39,11 +45,14 @@ class Trail(NamedTuple):
 def branch(network: Network, best: Incumbent, budget: Budget, work: float) -> bool:
     """Offer `best` every better layout. Returns whether the search was complete. `work` limits nodes times homes."""
     stops, homes = network.access.shape
-    prospects = Prospects(least_spacing_beyond(network), *_best_times(network))
+    spacing, running = least_beyond(network, 1.0, 0.0), least_beyond(network, 0.0, 1.0)
+    is_bound = network.least_profit > -np.inf and running[0] > 0
+    rates = np.geomspace(1, 1e4, 14) / running[0] if is_bound else np.zeros(0)
+    both = np.array([least_beyond(network, 1.0, rate) for rate in rates]).reshape(-1, stops)
+    prospects = Prospects(spacing, running, rates, both, *_best_times(network))
     levels = np.zeros(stops, dtype=np.int64)
-    trail = Trail(
-        levels, levels.copy(), np.zeros(stops), np.zeros(stops), np.full((stops, homes), np.inf), np.empty(homes)
-    )
+    ride, spaced, run = np.zeros((3, stops))
+    trail = Trail(levels, levels.copy(), ride, spaced, run, np.full((stops, homes), np.inf), np.empty(homes))
     depth, nodes = 0, 1 + _WORK_BETWEEN_CHECKS // homes
     while depth >= 0 and work > 0 and not budget.out_of_time():
         depth, found = _explore(network, prospects, trail, depth, best.cutoff, nodes)
@@ -88,17 +97,30 @@ def _explore(
                 break
             continue
         stop = trail.tried[depth] = passed + 1
-        seconds, spacing = leg(network, inner, stop)
+        seconds, spacing, running = leg(network, inner, stop)
         ride = 0.0 if network.is_terminus[stop] else trail.ride[depth] + seconds
-        spacing += trail.spacing[depth]
+        spacing, running = spacing + trail.spacing[depth], running + trail.running[depth]
         for home in range(len(network.shares)):
             by_bus = trail.by_bus[depth + 1, home] = min(trail.by_bus[depth, home], ride + network.access[stop, home])
             hope = OPTIMISM * min(ride + prospects.onward[stop, home], prospects.elsewhere[stop, home])
             trail.hopes[home] = min(by_bus, hope)
-        if spacing + prospects.spacing[stop] + homes_cost(network, trail.hopes) - FULL_POINTS < worth_finding:
+        room = worth_finding - (spacing + homes_cost(network, trail.hopes) - FULL_POINTS)
+        if prospects.spacing[stop] < room and _may_pay(
+            network, prospects, trail.hopes, int(stop), float(running), float(room)
+        ):
             trail.stops[depth + 1] = trail.tried[depth + 1] = stop
             if stop == len(network.optional) - 1:
                 return depth, True
             depth += 1
-            trail.ride[depth], trail.spacing[depth] = ride, spacing
+            trail.ride[depth], trail.spacing[depth], trail.running[depth] = ride, spacing, running
     return depth, False
+
+
+@tight_kernel
+def _may_pay(network: Network, prospects: Prospects, hopes: Floats, stop: int, running: float, room: float) -> bool:
+    """Whether the stops beyond might make the profit, at a spacing cost below `room`."""
+    lacking = profit_lacking(network, hopes, running) - 1e-13 * (running + prospects.running[stop] + network.takings)
+    for rate in range(len(prospects.rates)):
+        if prospects.both[rate, stop] + prospects.rates[rate] * lacking >= room:
+            return False
+    return bool(lacking + prospects.running[stop] <= 0)

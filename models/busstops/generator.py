@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Floats
-from ..settings import Settings
 from .instance import Line, Town, require_room_for
+from .options import OperatorOptions, with_operator
 
 _SIDE = 5000.0
 
 
-class GeneratorSettings(Settings):
+class GeneratorSettings(OperatorOptions):
     candidates: int = Field(default=800, ge=0, le=10**6, description="Optional stops on both routes together")
     districts: int = Field(default=5, ge=1, le=1000, description="Districts along each side of the town")
     seed: int = Field(default=0, ge=0)
@@ -26,7 +26,7 @@ def generate(settings: GeneratorSettings) -> Town:
     above = np.sort(_SIDE * rng.random((settings.candidates, 2)), axis=1)
     halves = above[::2, ::-1], above[1::2]
     first, second = (points[np.argsort(np.hypot(*points.T))] for points in halves)
-    return _town(first, second, settings.districts, people)
+    return with_operator(_town(first, second, settings.districts, people), settings)
 
 
 def small_town() -> Town:

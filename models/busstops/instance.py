@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, checked, frozen, indices, labels
-from ..errors import InputError
+from ..errors import InputError, InvalidSolution
 from ..runtime.memory import require_memory
 
 TIME_POINTS, SPACING_POINTS, SHARE_POINTS = 10.0, 100.0, 5.0
 TIE = 1 + 1e-12
 """A bus wins ties, and a journey within this factor of another ties with it, so that rounding decides nothing."""
+_PROFIT_TOLERANCE = 1e-10
+UNPROFITABLE = "no layout makes that profit"
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,19 @@ class Rules:
 
 
 @dataclass(frozen=True)
+class Operator:
+    """It earns a `ticket` from each rider, and pays the `running_cost` for each second that a route takes."""
+
+    ticket: float = 0.0
+    running_cost: float = 0.0
+    min_profit: float | None = None
+
+    def __post_init__(self) -> None:
+        checked([self.ticket, self.running_cost], "the ticket and the running cost", 1)
+        checked([self.min_profit or 0], "the least profit", 1, negative=True)
+
+
+@dataclass(frozen=True)
 class Line:
     """Stops from the terminus outwards. Those that are not `optional` are always served."""
 
@@ -80,6 +95,7 @@ class Town:
     homes: Floats
     people: Floats
     rules: Rules = Rules()
+    operator: Operator | None = None
     without_bus: Floats = field(init=False, compare=False)
     """Each home's best time on foot or by rail, which no layout changes."""
     max_time: float = field(init=False, compare=False)
@@ -168,12 +184,31 @@ def measure(town: Town, solution: Any) -> Measures:
     )
 
 
+def takings(town: Town, solution: Any) -> tuple[float, float]:
+    """The operator's revenue and its running costs. A route's seconds include the dwell of each leg."""
+    operator, riders = town.operator or Operator(), bus_times(town, solution) <= TIE * town.without_bus
+    seconds = sum(town.rules.bus.leg_seconds(leg_lengths(points)).sum() for points in served_points(town, solution))
+    return operator.ticket * float(town.people[riders].sum()), operator.running_cost * float(seconds)
+
+
+def least_profit(town: Town) -> float:
+    """The constraint with room for rounding, so that a layout meets its own profit. Minus infinity if there is none."""
+    if town.operator is None or town.operator.min_profit is None:
+        return -np.inf
+    least = town.operator.min_profit
+    return least - _PROFIT_TOLERANCE * (abs(least) + town.operator.ticket * float(town.people.sum()))
+
+
 def score(town: Town, solution: Any) -> float:
     """The study's fitness F. A term whose normaliser is 0 earns its full points.
 
     `solution` lists the optional stops that are served, as indices from 0.
     Raises `InvalidSolution`, with the reason, if it breaks a rule.
     """
+    if (least := least_profit(town)) > -np.inf:
+        revenue, costs = takings(town, solution)
+        if revenue - costs < least:
+            raise InvalidSolution(f"the profit is {revenue - costs:.10g}, but must be at least {least:.8g}")
     mean_time, penalty, bus_share = measure(town, solution)
     time_saved = 1 - mean_time / town.max_time if town.max_time else 1.0
     penalty_saved = 1 - penalty / town.max_penalty if town.max_penalty else 1.0

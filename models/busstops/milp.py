@@ -12,7 +12,7 @@ from ..budget import Budget
 from ..milp import Formulation, MilpSettings, in_time, new_model, ones, require_room, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent
-from .instance import SHARE_POINTS, TIE, Town, score
+from .instance import SHARE_POINTS, TIE, UNPROFITABLE, Town, score
 from .network import FULL_POINTS, Network, leg, network_of, solution_of
 
 Arc = tuple[int, int]
@@ -26,7 +26,7 @@ def terms(town: Town) -> int:
 
 def solve(instance: Town, rng: np.random.Generator, budget: Budget, settings: MilpSettings) -> Outcome:
     best = Incumbent.of_maximum(partial(score, instance), budget)
-    return best.outcome(solve_model(partial(build, instance, budget), best, settings))
+    return best.outcome(solve_model(partial(build, instance, budget), best, settings), if_infeasible=UNPROFITABLE)
 
 
 def build(instance: Town, budget: Budget) -> Formulation:
@@ -43,10 +43,16 @@ def build(instance: Town, budget: Budget) -> Formulation:
             model += lpSum(arriving[j]) == lpSum(leaving[j]), f"bus_goes_on_from_{j}"
 
     u = [model.add_variable(f"u_{d}", cat="Binary") for d in range(len(network.shares))]
-    costs = [spacing * x[arc] for arc, (_, spacing) in legs.items()]
+    costs = [spacing * x[arc] for arc, (_, spacing, _) in legs.items()]
     for d, share in in_time(enumerate(network.shares.tolist()), budget):
         time = _add_journey(model, network, legs, x, d, u[d])
         costs.append(share * (network.cost_per_second * time - SHARE_POINTS * u[d]))
+    if network.least_profit > -np.inf:
+        revenue = lpSum(network.takings * share * u[d] for d, share in enumerate(network.shares.tolist()))
+        running = lpSum(paid * x[arc] for arc, (_, _, paid) in legs.items())
+        # A little is given away, so that tolerances cut off no layout. The scorer turns down what is too much.
+        unit = max(network.takings, abs(network.least_profit), *(paid for _, _, paid in legs.values())) or 1.0
+        model += (revenue - running) * (1 / unit) >= network.least_profit / unit - 1e-5, "make_the_profit"
     model += FULL_POINTS - lpSum(costs)
 
     def decode() -> Ints:
@@ -56,7 +62,7 @@ def build(instance: Town, budget: Budget) -> Formulation:
 
 
 def _add_journey(
-    model: Any, network: Network, legs: dict[Arc, tuple[float, float]], x: dict[Arc, Any], d: int, u: Any
+    model: Any, network: Network, legs: dict[Arc, tuple[float, float, float]], x: dict[Arc, Any], d: int, u: Any
 ) -> Any:
     """Add home d's boarding shares and flows, and return its time B(d) + R(d) (1 - u(d))."""
     without_bus, access = float(network.without_bus[d]), network.access[:, d].tolist()

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..runtime.compiled import kernel, tight_kernel
-from .instance import SHARE_POINTS, SPACING_POINTS, TIE, TIME_POINTS, Town
+from .instance import SHARE_POINTS, SPACING_POINTS, TIE, TIME_POINTS, Operator, Town, least_profit
 
 FULL_POINTS = TIME_POINTS + SPACING_POINTS
 
@@ -34,6 +34,12 @@ class Network(NamedTuple):
     longest_leg: float
     cost_per_second: float
     cost_per_metre_outside: float
+    takings: float
+    """The revenue if everyone rode."""
+    running_cost: float
+    least_profit: float
+    ceiling: float
+    """More than any layout costs. One that makes too little profit is put above it."""
 
 
 def network_of(town: Town) -> Network:
@@ -43,6 +49,9 @@ def network_of(town: Town) -> Network:
     for route in town.routes:
         is_terminus[first] = True
         first += len(route.points)
+    operator, cost_per_second = town.operator or Operator(), TIME_POINTS / town.max_time if town.max_time else 0.0
+    per_metre = SPACING_POINTS * rules.penalty_per_metre / town.max_penalty if town.max_penalty else 0.0
+    most_outside = len(points) * max(rules.shortest_leg, float(np.hypot(*np.ptp(points, axis=0))))
     return Network(
         points,
         np.concatenate([route.optional for route in town.routes]),
@@ -56,8 +65,12 @@ def network_of(town: Town) -> Network:
         float(rules.fare_per_metre),
         float(rules.shortest_leg),
         float(rules.longest_leg),
-        TIME_POINTS / town.max_time if town.max_time else 0.0,
-        SPACING_POINTS * rules.penalty_per_metre / town.max_penalty if town.max_penalty else 0.0,
+        cost_per_second,
+        per_metre,
+        takings=operator.ticket * float(town.people.sum()),
+        running_cost=float(operator.running_cost),
+        least_profit=least_profit(town),
+        ceiling=2 * FULL_POINTS + cost_per_second * float(town.without_bus.max()) + per_metre * most_outside,
     )
 
 
@@ -82,16 +95,18 @@ def _access(points: Floats, is_terminus: Flags, homes: Floats, walking_speed: fl
 
 
 @tight_kernel
-def leg(network: Network, inner: int, outer: int) -> tuple[float, float]:
-    """A leg's seconds with its fare, and the cost of its spacing. The step to the next route's terminus is free."""
+def leg(network: Network, inner: int, outer: int) -> tuple[float, float, float]:
+    """A leg's seconds with its fare, and the costs of its spacing and of running it. The next terminus is free."""
     if network.is_terminus[outer]:
-        return 0.0, 0.0
+        return 0.0, 0.0, 0.0
     points, speed, inertia = network.points, network.speed, network.inertia
     length = math.sqrt((points[inner, 0] - points[outer, 0]) ** 2 + (points[inner, 1] - points[outer, 1]) ** 2)
     cruises = length >= speed**2 * inertia / 2
     moving = length / speed + speed * inertia / 2 if cruises else math.sqrt(2 * inertia * length)
     outside = max(network.shortest_leg - length, length - network.longest_leg, 0.0)
-    return moving + network.dwell + network.fare_per_metre * length, network.cost_per_metre_outside * outside
+    seconds = moving + network.dwell
+    spacing, running = network.cost_per_metre_outside * outside, network.running_cost * seconds
+    return seconds + network.fare_per_metre * length, spacing, running
 
 
 @tight_kernel
@@ -110,14 +125,33 @@ def homes_cost(network: Network, by_bus: Floats) -> float:
 
 
 @tight_kernel
+def profit_lacking(network: Network, by_bus: Floats, running: float) -> float:
+    """How far the profit falls short, at these best times by bus and these running costs. Negative if it does not."""
+    share = 0.0
+    for home in range(len(by_bus) if network.least_profit > -np.inf else 0):
+        share += network.shares[home] * (by_bus[home] <= TIE * network.without_bus[home])
+    return float(network.least_profit + running - network.takings * share)
+
+
+@tight_kernel
+def fine(network: Network, by_bus: Floats, running: float) -> float:
+    """0 for a layout that makes its profit. Otherwise it is above twice the ceiling, and grows with what is lacking."""
+    lacking = profit_lacking(network, by_bus, running)
+    if lacking <= 0:
+        return 0.0
+    return network.ceiling * (2 + 1e4 * lacking / (abs(network.least_profit) + network.takings or lacking))
+
+
+@tight_kernel
 def layout_cost(network: Network, layout: Flags, by_bus: Floats) -> float:
-    """-F. Leaves each home's best time by bus in `by_bus`."""
+    """-F, with any fine. Leaves each home's best time by bus in `by_bus`."""
     by_bus[:] = np.inf
-    cost, ride, inner = 0.0, 0.0, 0
+    cost, ride, inner, running = 0.0, 0.0, 0, 0.0
     for stop in range(1, len(layout)):
         if layout[stop]:
-            seconds, spacing = leg(network, inner, stop)
+            seconds, spacing, paid = leg(network, inner, stop)
+            running += paid
             cost, ride, inner = cost + spacing, 0.0 if network.is_terminus[stop] else ride + seconds, stop
             for home in range(len(by_bus)):
                 by_bus[home] = min(by_bus[home], ride + network.access[stop, home])
-    return cost + homes_cost(network, by_bus) - FULL_POINTS
+    return cost + homes_cost(network, by_bus) - FULL_POINTS + fine(network, by_bus, running)

@@ -8,7 +8,7 @@ import numpy as np
 from .. import drawing
 from ..errors import InputError
 from ..formats.solutions import Written, places
-from .instance import TIE, Town, bus_times, measure, served
+from .instance import TIE, Town, bus_times, measure, served, takings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +19,15 @@ _ROUTE_COLOURS = (drawing.BLUE, drawing.ORANGE, drawing.PINK, drawing.YELLOW, dr
 def describe(town: Town, solution: Any) -> dict[str, Any]:
     """All served stops of each route, from the terminus outwards."""
     routes = zip(town.routes, served(town, solution), strict=True)
-    return {"routes": {route.name: list(compress(route.stop_ids, flags)) for route, flags in routes}}
+    stops = {"routes": {route.name: list(compress(route.stop_ids, flags)) for route, flags in routes}}
+    if town.operator is None:
+        return stops
+    revenue, costs = takings(town, solution)
+    return stops | {"profit": revenue - costs}
+
+
+def parts(town: Town, solution: Any) -> list[str]:
+    return [f"{row['line']}: {row['id']}" for row in rows(town, solution)]
 
 
 def explain(town: Town, solution: Any) -> list[str]:

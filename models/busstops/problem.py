@@ -17,6 +17,7 @@ PROBLEM = Problem(
     describe=present.describe,
     rows=present.rows,
     recognise=present.recognise,
+    parts=present.parts,
     explain=present.explain,
     plot=present.plot,
 )

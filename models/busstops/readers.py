@@ -16,6 +16,7 @@ from ..formats.text import is_path, read_toml
 from ..settings import Settings
 from .generator import small_town
 from .instance import Line, Rules, Town, Vehicle
+from .options import OperatorOptions, with_operator
 
 Rate = Annotated[float, Field(ge=1e-6, le=1e6)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
@@ -38,7 +39,11 @@ class RailSpec(Settings):
     dwell: Amount = Rules.rail.dwell
 
 
-class TownSpec(TableOptions):
+class ReadOptions(OperatorOptions, TableOptions):
+    pass
+
+
+class TownSpec(ReadOptions):
     """The TOML file."""
 
     stops: Any
@@ -59,12 +64,12 @@ class TownSpec(TableOptions):
         return Rules(**values)
 
 
-def read(source: Any, settings: TableOptions) -> Town:
+def read(source: Any, settings: ReadOptions) -> Town:
     """`source` is "builtin:small-town", a TOML file, or its content as a dictionary, which may hold data frames."""
     if isinstance(source, str) and source.startswith("builtin:"):
         if source not in _BUILT_IN:
             raise unknown("town", source, _BUILT_IN)
-        return _BUILT_IN[source]()
+        return with_operator(_BUILT_IN[source](), settings)
     content, folder = _content(source)
     spec = TownSpec.parse(
         {**content, **settings.model_dump(exclude_unset=True)}, str(source) if is_path(source) else ""
@@ -75,7 +80,8 @@ def read(source: Any, settings: TableOptions) -> Town:
     if "railway" in spec.model_fields_set and spec.railway not in lines:
         raise InputError(f"railway: {unknown('line', spec.railway, lines)}")
     railway = lines.pop(spec.railway, None)
-    return Town(tuple(lines.values()), railway, demand.points()[0], demand.numbers("weight"), spec.rules())
+    town = Town(tuple(lines.values()), railway, demand.points()[0], demand.numbers("weight"), spec.rules())
+    return with_operator(town, spec)
 
 
 def _content(source: Any) -> tuple[Mapping[str, Any], Path]:

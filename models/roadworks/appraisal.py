@@ -1,26 +1,34 @@
 """The solvers' view of the objective, with each state of the network assigned once. Sets of works are bit masks."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags
-from .equilibrium import equilibrium_time
-from .incremental import incremental_time
-from .instance import BEFORE, DURING, NO_WORK, RoadWorks
-from .routing import roads_of
+from ..arrays import Flags, Floats
+from ..budget import Budget, OutOfTime
+from ..runtime import clock
+from .instance import AFTER, BEFORE, DURING, NO_WORK, RoadWorks
+from .routing import link_time
+from .traffic import Traffic
 
 MOST_STATES = 10**6
 """The cache is emptied at this size."""
 INFEASIBLE = -1e200
 """The value of a plan for each fault in it: far below any ratio, yet fewer faults are better."""
+_GRACE_SECONDS = 0.25
+"""For finishing the plan in hand, once the time is up."""
 
 
 class Appraiser:
     """Values states and orders. Each run makes its own, so that no run profits from an earlier one."""
 
-    def __init__(self, instance: RoadWorks) -> None:
+    def __init__(self, instance: RoadWorks, budget: Budget | None = None) -> None:
+        """Once the `budget` has no time left, a new state raises `OutOfTime`."""
+        self.budget = budget
+        self._given_up_at: dict[Budget, float] = {}
+        self.best: tuple[float, list[int] | None] = INFEASIBLE, None
         self.instance, self.everything = instance, (1 << instance.works) - 1
         self.costs = [
             (instance.base_costs + year * instance.cost_slopes).tolist() for year in range(instance.works + 1)
@@ -29,10 +37,10 @@ class Appraiser:
         self.gains: dict[tuple[int, int], float] = {}
         """By the works finished and the works under way."""
         self.assignments = 0
-        self._roads, self._links = roads_of(instance.network), np.arange(len(instance.work_on))
+        self.traffic, self._links = Traffic(instance), np.arange(len(instance.work_on))
         disturbed = (instance.curves[DURING] != instance.curves[BEFORE]).any(axis=1)
         self._disturbing = sum(1 << work for work in set(instance.work_on[disturbed].tolist()) - {NO_WORK})
-        self._untouched = self.travel_time(0, 0)
+        self.untouched = self.travel_time(0, 0)
 
     def flags(self, works: Iterable[int]) -> Flags:
         """One row of 0 and 1 for each mask. A last column of 0 stands for NO_WORK."""
@@ -40,25 +48,31 @@ class Appraiser:
         packed = np.frombuffer(b"".join([mask.to_bytes(width, "little") for mask in works]), np.uint8)
         return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.instance.works + 1, bitorder="little")
 
+    def _curves(self, finished: int, under_way: int) -> Floats:
+        flags = self.flags((finished, under_way))
+        return self.instance.curves[(2 * flags[0] + flags[1])[self.instance.work_on], self._links]
+
     def travel_time(self, finished: int, under_way: int) -> float:
-        instance, flags = self.instance, self.flags((finished, under_way))
-        stages = (2 * flags[0] + flags[1])[instance.work_on]
-        curves = instance.curves[stages, self._links]
         self.assignments += 1
-        if instance.assignment == "equilibrium":
-            return equilibrium_time(self._roads, curves, instance.gap)
-        return incremental_time(self._roads, curves, instance.slices)
+        return self.traffic.net_time(self._curves(finished, under_way))
 
     def gain(self, finished: int, under_way: int) -> float:
         """One year's gain, or minus infinity if some trips are cut off."""
         state = finished, under_way & self._disturbing  # Building a new road changes nothing until it opens.
         gain = self.gains.get(state)
         if gain is None:
+            self._keep_time()
             if len(self.gains) >= MOST_STATES:
                 self.gains.clear()
-            saved = self._untouched - self.travel_time(*state)
+            saved = self.untouched - self.travel_time(*state)
             gain = self.gains[state] = self.instance.days * self.instance.value_of_time * saved
         return gain
+
+    def _keep_time(self) -> None:
+        if self.budget is None or not self.budget.out_of_time():
+            return
+        if clock.now() > self._given_up_at.setdefault(self.budget, clock.now() + _GRACE_SECONDS):
+            raise OutOfTime
 
     def later_gains(self, years: int) -> float:
         """What the finished network earns after a plan of so many years."""
@@ -67,18 +81,61 @@ class Appraiser:
 
     def ratio(self, order: list[int]) -> float:
         """The objective, or INFEASIBLE times the number of works left over or of years with trips cut off."""
-        limit, prices, years, spent, cost = self.instance.spending_limit, self.costs[0], [], math.inf, 0.0
-        for place, work in enumerate(order):
-            if spent + prices[work] > limit:
-                years.append(0)
-                prices, spent = self.costs[len(years)], 0.0
-                if len(years) > self.instance.horizon or prices[work] > limit:
-                    return INFEASIBLE * (len(order) - place)
-            years[-1] |= 1 << work
-            spent, cost = spent + prices[work], cost + prices[work]
+        years, cost, left_over = self._years(order)
+        if left_over:
+            return INFEASIBLE * left_over
         finished, gains = 0, []
         for works in years:
             gains.append(self.gain(finished, works))
             finished |= works
         gains.append(self.later_gains(len(years)))
-        return INFEASIBLE * gains.count(-math.inf) if -math.inf in gains else sum(gains) / cost
+        ratio = INFEASIBLE * gains.count(-math.inf) if -math.inf in gains else sum(gains) / cost
+        if ratio > self.best[0]:
+            self.best = ratio, order
+        return ratio
+
+    def _years(self, order: list[int]) -> tuple[list[int], float, int]:
+        """The works of each year, their cost, and how many are left over by the budget or the horizon."""
+        instance, prices, years = self.instance, self.costs[0], []
+        limit, spent, cost = instance.spending_limit, math.inf, 0.0
+        for place, work in enumerate(order):
+            if spent + prices[work] > limit:
+                limit = instance.limit_after(limit, spent) if years else limit
+                years.append(0)
+                prices, spent = self.costs[len(years)], 0.0
+                if len(years) > instance.horizon or prices[work] > limit:
+                    return years, cost, len(order) - place
+            years[-1] |= 1 << work
+            spent, cost = spent + prices[work], cost + prices[work]
+        return years, cost, 0
+
+    def within_the_limit(self, search: Callable[[], Any]) -> Any:
+        """What the search returns or, if its time ends in the middle of a plan, the best so far or else a guess."""
+        try:
+            return search()
+        except OutOfTime:
+            return self.best[1] or self.guessed_order()
+
+    def guessed_order(self) -> list[int] | None:
+        """The works by what they would save today's traffic for their cost, or else any order found to be feasible."""
+        instance, flows, savings = self.instance, self.traffic.untouched_flows, np.zeros(self.instance.works)
+        stages = instance.curves.copy()
+        for link in np.flatnonzero((instance.work_on != NO_WORK) & (flows > 0)).tolist():
+            before, after = (
+                link_time(self.traffic.roads.bpr, stages[stage], link, flows[link]) for stage in (BEFORE, AFTER)
+            )
+            savings[instance.work_on[link]] += flows[link] * (before - after)
+        costs = np.array(self.costs[1])
+        orders = (np.argsort(keys, kind="stable").tolist() for keys in (-savings / costs, -costs, 0 * costs, costs))
+        return next(filter(self._is_feasible, orders), None)
+
+    def _is_feasible(self, order: list[int]) -> bool:
+        """Without assigning the traffic. Only a year with more closures than the last can cut off a trip."""
+        years, _, left_over = self._years(order)
+        finished, closed = 0, np.isinf(self.instance.curves[BEFORE, :, 0])
+        for works in [] if left_over else [*years, 0][: self.instance.horizon]:
+            curves, finished = self._curves(finished, works), finished | works
+            earlier, closed = closed, np.isinf(curves[:, 0])
+            if (closed & ~earlier).any() and not self.traffic.is_connected(curves):
+                return False
+        return not left_over

@@ -27,12 +27,6 @@ class Routes(NamedTuple):
     volumes: Floats
 
 
-def equilibrium_time(roads: Roads, curves: Floats, gap: float) -> float:
-    """The total time at equilibrium, or infinity if some trips have no route."""
-    flows = equilibrium_flows(roads, curves, gap)
-    return math.inf if flows is None else total_time(roads.bpr, curves, flows)
-
-
 def equilibrium_flows(roads: Roads, curves: Floats, gap: float) -> Floats | None:
     """Link flows at which the total time exceeds that on the quickest routes by at most the share `gap`."""
     flows, pairs = np.zeros(len(curves)), len(roads.pairs)

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..settings import Settings
 from .instance import AFTER, BEFORE, CLOSED, DURING, MOST_WORKS, NO_WORK, Assignment, Network, RoadWorks
+from .options import Extensions
 
 
-class GeneratorSettings(Settings):
+class GeneratorSettings(Extensions):
     nodes: int = Field(default=17, ge=3, le=1000)
     works: int = Field(default=20, ge=1, le=MOST_WORKS)
     budget: float = Field(default=1800, gt=0)
@@ -55,6 +55,8 @@ def generate(settings: GeneratorSettings) -> RoadWorks:
         settings.horizon or works + 2,
         value_of_time=1800 / 10**6,
         assignment=settings.assignment,
+        elasticity=settings.elasticity,
+        carry_over=settings.carry_over,
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..runtime.compiled import kernel, tight_kernel
 from .instance import SAME_TIME
-from .routing import Roads, set_routing_times, total_time
+from .routing import Roads, set_routing_times
 
 _WIDEST_BLOCK = 64
 _VECTOR = 16
@@ -36,14 +36,14 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def incremental_time(roads: Roads, curves: Floats, slices: int) -> float:
-    """The total time after loading the trips in equal slices, each on the routes that the earlier ones leave
-    quickest. Infinity if some trips have no route."""
+def load_in_slices(roads: Roads, curves: Floats, slices: int, flows: Floats) -> bool:
+    """Add the trips to `flows` in equal slices, each on the routes that the earlier ones leave quickest. Returns
+    False if some trips have no route."""
     nodes, block = len(roads.sweep), np.empty(_WIDEST_BLOCK, np.int64)
     width = -(-_choose_block(roads, 0, block) // _VECTOR) * _VECTOR
     forest = Forest(block, np.empty((nodes, width)), np.empty((nodes, width), np.int64))
     scratch = Scratch(np.empty(nodes), np.empty(nodes, np.int64), np.empty(nodes + 1, np.int64))
-    flows, times = np.zeros(len(curves)), np.empty(len(curves))
+    times = np.empty(len(curves))
     for _ in range(slices):
         set_routing_times(roads.bpr, curves, flows, times)
         pair = 0
@@ -55,10 +55,10 @@ def incremental_time(roads: Roads, curves: Floats, slices: int) -> float:
                 scratch.loads[:] = 0.0
                 while pair < len(roads.pairs) and roads.pairs[pair, 0] == forest.destinations[column]:
                     if forest.time_left[roads.pairs[pair, 1], column] == np.inf:
-                        return np.inf
+                        return False
                     scratch.loads[roads.pairs[pair, 1]], pair = roads.volumes[pair] / slices, pair + 1
                 _load(roads, forest.next_exit, column, scratch, flows)
-    return total_time(roads.bpr, curves, flows)
+    return True
 
 
 @tight_kernel

@@ -22,6 +22,7 @@ SAME_TIME = 1e-9
 LEAST_TIME = 1e-12
 """In choosing routes, a link takes at least this share of the slowest link's time, so no route goes in circles."""
 MOST_WORKS = 500
+HIGHEST_ELASTICITY = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,10 @@ class RoadWorks:
     slices: int = 10
     gap: float = 1e-6
     work_ids: tuple[str, ...] = field(default=(), compare=False)
+    elasticity: float | None = None
+    """A pair's trips fall by this share for each share that its time rises. None, like 0, is fixed demand."""
+    carry_over: bool | None = None
+    """Whether unspent budget passes to the next year. False is kept as None, which leaves the fingerprint alone."""
 
     def __post_init__(self) -> None:
         base_costs = checked(self.base_costs, "base_costs", 1)
@@ -92,6 +97,8 @@ class RoadWorks:
             "base_costs": base_costs,
             "cost_slopes": checked(self.cost_slopes, "cost_slopes", 1),
             "work_ids": labels(self.work_ids, len(base_costs), "work ids"),
+            "elasticity": abs(float(self.elasticity)) if self.elasticity else None,
+            "carry_over": True if self.carry_over else None,
         }
         for name, value in tidied.items():
             object.__setattr__(self, name, value)
@@ -109,6 +116,10 @@ class RoadWorks:
         """The budget, with room for rounding: 0.1 and 0.2 fit into 0.3."""
         return self.budget * (1 + 1e-12)
 
+    def limit_after(self, limit: float, spent: float) -> float:
+        """What the next year may spend."""
+        return self.spending_limit + (limit - spent if self.carry_over else 0.0)
+
     def _check_sizes(self) -> None:
         links = len(self.network.ends)
         if self.curves.shape != (3, links, 5) or self.work_on.shape != (links,):
@@ -119,6 +130,8 @@ class RoadWorks:
             raise InputError(f"there are {self.works:,} works, and the limit is {MOST_WORKS}; merge or drop some")
         if not all(value > 0 for value in (self.budget, self.horizon, self.value_of_time, self.days, self.slices)):
             raise InputError("budget, horizon, value_of_time, days and slices must be above 0")
+        if not (self.elasticity or 0) <= HIGHEST_ELASTICITY:
+            raise InputError(f"the elasticity is {self.elasticity:g}; give one up to {HIGHEST_ELASTICITY:g}")
 
     def _check_connected(self) -> None:
         network, sources = self.network, [[] for _ in range(self.network.nodes)]

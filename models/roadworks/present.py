@@ -70,8 +70,9 @@ def plot(instance: RoadWorks, solution: Any, axes: "Axes") -> None:
                 turn, size = 90 if len(name) * len(years) > 36 else 0, min(9, 250 / len(years))
                 axes.text(number, middle, name, ha="center", va="center", rotation=turn, size=size, parse_math=False)
             spent += cost
+    highest = max(instance.budget, *(year.cost for year in years))
     axes.axhline(instance.budget, color=drawing.GREY, linestyle="--")
-    axes.set(xlabel="Year", ylabel="Cost of works (bars) and budget (dashed)", ylim=(0, 1.08 * instance.budget))
+    axes.set(xlabel="Year", ylabel="Cost of works (bars) and budget (dashed)", ylim=(0, 1.08 * highest))
     axes.locator_params(axis="x", integer=True)
     axes.grid(False)
     gains = axes.twinx()

@@ -16,21 +16,23 @@ from ..formats.text import is_path, read_text, read_toml, suffix_of
 from ..formats.workbooks import is_workbook
 from ..runtime.memory import require_memory
 from . import tntp
-from .instance import AFTER, CLOSED, Assignment, Network, RoadWorks
+from .instance import AFTER, CLOSED, MOST_WORKS, Assignment, Network, RoadWorks
 from .nine_nodes import nine_nodes
-from .works import WORKS_LAYOUT, Draft, add_works, check_speeds, optional_columns
+from .options import Extensions
+from .works import WORKS_LAYOUT, Draft, add_widenings, add_works, check_speeds, optional_columns
 
 _LINKS_LAYOUT = "from,to,length,q1,q2,v1,v2"
 _TRIPS_LAYOUT = "from,to,trips"
-_TERMS = {"budget", "horizon", "value_of_time", "days", "assignment", "slices", "gap"}
+_TERMS = {"budget", "horizon", "value_of_time", "days", "assignment", "slices", "gap", "elasticity", "carry_over"}
 
 
-class ReadOptions(TableOptions):
+class ReadOptions(Extensions, TableOptions):
     """The keys of the TOML file. Given as options, they override it."""
 
     links: Any = None
     trips: Any = None
     works: Any = None
+    widen: int | None = Field(default=None, ge=1, le=MOST_WORKS, description="Make works of so many busy links")
     budget: float | None = Field(default=None, gt=0, le=LARGEST_NUMBER, description="For each year")
     horizon: int = Field(default=10, ge=1, le=10**4, description="Years whose gains count")
     value_of_time: float = Field(default=1.0, gt=0, le=LARGEST_NUMBER, description="Per vehicle and unit of time")
@@ -77,11 +79,13 @@ def _assemble(settings: ReadOptions) -> RoadWorks:
         _add_candidates(draft, tntp.parse_links(text, settings.works), settings.works)
     elif settings.works is not None:
         add_works(draft, _table(settings.works, WORKS_LAYOUT, settings, optional_columns(draft.link_function)))
-    if not draft.costs:
-        raise InputError("there are no works; name a table of them as 'works' in the TOML file or as an option")
     network = Network(
         np.array(draft.ends), trips, draft.link_function, draft.two_way, draft.first_through_node, draft.node_ids
     )
+    if settings.widen:
+        add_widenings(draft, network, settings.widen)
+    if not draft.costs:
+        raise InputError("there are no works; name a table of them as 'works' in the TOML file or as an option")
     base_costs, slopes = np.array(list(draft.costs.values())).T
     curves, terms = np.stack(draft.curves, axis=1), settings.model_dump(include=_TERMS)
     return RoadWorks(network, curves, np.array(draft.work_on), base_costs, slopes, **terms, work_ids=tuple(draft.costs))

@@ -140,3 +140,18 @@ def grow_tree(roads: Roads, times: Floats, destination: int, tree: Tree) -> None
             if tied and left[head] < left[node] and (head >= roads.first_through_node or head == destination):
                 next_exit[node] = arc
                 break
+
+
+@kernel
+def all_or_nothing(roads: Roads, times: Floats) -> tuple[Floats, Floats]:
+    """Each pair's quickest time, and the link flows with every trip on that route. All `times` are above 0."""
+    quickest, flows, tree = np.empty(len(roads.pairs)), np.zeros(len(times)), new_tree(roads)
+    for pair in range(len(quickest)):
+        destination, node = roads.pairs[pair, 0], roads.pairs[pair, 1]
+        if pair == 0 or destination != roads.pairs[pair - 1, 0]:
+            grow_tree(roads, times, destination, tree)
+        quickest[pair] = tree.time_left[node]
+        while node != destination and quickest[pair] < np.inf:
+            flows[roads.exits[tree.next_exit[node], 1]] += roads.volumes[pair]
+            node = roads.exits[tree.next_exit[node], 0]
+    return quickest, flows

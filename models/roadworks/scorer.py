@@ -1,16 +1,24 @@
-"""The objective in plain code. Of the solvers' code it uses only the equilibrium routine."""
+"""The objective in plain code. For equilibria, responsive demand and large networks it assigns as the solvers do."""
 
 import math
+import os
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Floats, Ints, indices
 from ..errors import InvalidSolution
-from .equilibrium import equilibrium_time
 from .instance import AFTER, BEFORE, DURING, LEAST_TIME, LOWEST_SPEED, SAME_TIME, Network, RoadWorks
-from .routing import roads_of
+from .traffic import Traffic
+
+_MOST_PLAIN_WORK = 2e7
+"""Works times slices times zones times links. Beyond it the plain assignment would take more than seconds."""
+_MOST_YEARS_ON_ONE_THREAD = 30
+_LAST_ACCOUNTS: "WeakKeyDictionary[RoadWorks, tuple[list[list[int]], list[Year]]]" = WeakKeyDictionary()
+"""A plan is scored, and then explained and drawn."""
 
 
 class Year(NamedTuple):
@@ -32,12 +40,15 @@ def score(instance: RoadWorks, solution: Any) -> float:
 def decode(instance: RoadWorks, solution: Any) -> list[list[int]]:
     """The works of each year. A work joins the current year if the budget allows, and otherwise opens the next."""
     years: list[list[int]] = []
+    limit = instance.spending_limit
     for work in indices(solution, instance.works, "works", count=instance.works).tolist():
-        if years and _cost(instance, [*years[-1], work], len(years)) <= instance.spending_limit:
+        if years and _cost(instance, [*years[-1], work], len(years)) <= limit:
             years[-1].append(work)
             continue
+        if years:
+            limit = instance.limit_after(limit, _cost(instance, years[-1], len(years)))
         years.append([work])
-        if _cost(instance, [work], len(years)) > instance.spending_limit:
+        if _cost(instance, [work], len(years)) > limit:
             raise InvalidSolution(f"work '{instance.work_ids[work]}' alone exceeds the budget in year {len(years)}")
     if len(years) > instance.horizon:
         raise InvalidSolution(f"the plan takes {len(years)} years, but the horizon is {instance.horizon}")
@@ -46,28 +57,49 @@ def decode(instance: RoadWorks, solution: Any) -> list[list[int]]:
 
 def accounts(instance: RoadWorks, solution: Any) -> list[Year]:
     """Every year of the horizon, those after the last work too."""
-    plan, finished, years = decode(instance, solution), set(), []
-    untouched = travel_time(instance, (), ())
-    for number, works in enumerate([*plan, []][: instance.horizon], 1):
-        time = travel_time(instance, finished, works)
+    plan, years = decode(instance, solution), []
+    if (last := _LAST_ACCOUNTS.get(instance)) and last[0] == plan:
+        return last[1]
+    traffic = _shared_traffic(instance)
+    untouched = travel_time(instance, (), (), traffic)
+    periods = [*plan, []][: instance.horizon]
+
+    def time_in(period: int) -> float:
+        return travel_time(instance, set().union(*periods[:period]), periods[period], traffic)
+
+    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as pool:  # The compiled routines let other threads run.
+        spread = pool.map if traffic and len(periods) > _MOST_YEARS_ON_ONE_THREAD else map
+        times = list(spread(time_in, range(len(periods))))
+    for number, (works, time) in enumerate(zip(periods, times, strict=True), 1):
         if time == math.inf:
             raise InvalidSolution(f"the closures in year {number} leave some trips without a route")
         gain = instance.days * instance.value_of_time * (untouched - time)
         years.append(Year(works, _cost(instance, works, number), gain))
-        finished |= set(works)
-    return years + years[-1:] * (instance.horizon - len(years))
+    years += years[-1:] * (instance.horizon - len(years))
+    _LAST_ACCOUNTS[instance] = plan, years
+    return years
+
+
+def _shared_traffic(instance: RoadWorks) -> Traffic | None:
+    work = instance.works * instance.slices * len(instance.network.trips) * len(instance.work_on)
+    is_plain = instance.assignment == "incremental" and not instance.elasticity and work <= _MOST_PLAIN_WORK
+    return None if is_plain else Traffic(instance)
 
 
 def _cost(instance: RoadWorks, works: list[int], year: int) -> float:
     return float(sum(instance.base_costs[work] + year * instance.cost_slopes[work] for work in works))
 
 
-def travel_time(instance: RoadWorks, finished: Collection[int], under_way: Collection[int]) -> float:
+def travel_time(
+    instance: RoadWorks, finished: Collection[int], under_way: Collection[int], traffic: Traffic | None = None
+) -> float:
     """The daily time of all trips together, or infinity if some have no route."""
-    stages = [AFTER if work in finished else DURING if work in under_way else BEFORE for work in instance.work_on]
+    stages = [
+        AFTER if work in finished else DURING if work in under_way else BEFORE for work in instance.work_on.tolist()
+    ]
     curves, network = instance.curves[stages, range(len(stages))], instance.network
-    if instance.assignment == "equilibrium":
-        return equilibrium_time(roads_of(network), curves, instance.gap)
+    if traffic := traffic or _shared_traffic(instance):
+        return traffic.net_time(curves)
     flows, arcs, pairs = np.zeros(len(curves)), np.array(network.arcs()), np.array(network.pairs()).reshape(-1, 3)
     for _ in range(instance.slices):
         loads = _all_or_nothing(network, arcs, pairs, _link_times(network, curves, flows))

@@ -6,13 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import LARGEST_NUMBER, Floats
+from ..errors import InputError
+from ..formats.reading import say
 from ..formats.tables import Table
-from .instance import AFTER, BEFORE, CLOSED, DURING, NO_WORK, LinkFunction
+from .incremental import load_in_slices
+from .instance import AFTER, BEFORE, CLOSED, DURING, NO_WORK, LinkFunction, Network
+from .routing import roads_of
 from .tntp import HIGHEST_POWER
 
 WORKS_LAYOUT = "work,from,to,cost"
 _STAGES = {DURING: "during", AFTER: "after"}
 _PARAMETERS = {"speed-flow": ("length", "q1", "q2", "v1", "v2"), "bpr": ("time", "capacity", "b", "power")}
+_WIDENING = 0.75, 1.5
 _CLOSING = {"speed-flow": "v1", "bpr": "capacity"}
 _NEW_LINK = {"speed-flow": (math.nan,) * 5, "bpr": (math.nan, math.nan, 0.15, 4.0, 0.0)}
 
@@ -88,6 +93,31 @@ def add_works(draft: Draft, table: Table) -> None:
         for stage in _STAGES if links else (AFTER,):
             curve = np.where(np.isnan(changes[stage][row]), before, changes[stage][row])
             draft.curves[link][stage] = _checked_curve(draft, table, row, curve, f"{_STAGES[stage]}_")
+
+
+def add_widenings(draft: Draft, network: Network, count: int) -> None:
+    """Make a work of each of the links on which traffic loses most time, when it is loaded in ten slices.
+
+    A work costs in proportion to its link's free-flow time and capacity, and 1,000 on average.
+    """
+    if draft.two_way or draft.costs:
+        raise InputError("--widen makes up the works for a TNTP network that has none; drop it, or the works")
+    curves, flows = np.array(draft.curves)[:, BEFORE].copy(), np.zeros(len(draft.ends))
+    load_in_slices(roads_of(network), curves, 10, flows)
+    time, capacity, b, power = curves.T[:4]
+    # Rounded, so that the last bits of a power decide nothing.
+    delays = (flows * time * b * (flows / capacity) ** power).astype(np.float32)
+    links = np.sort(np.argsort(-delays, kind="stable")[:count])
+    if np.count_nonzero(delays) < count:
+        raise InputError(f"only {np.count_nonzero(delays)} links have any delay; lower --widen")
+    sizes = time[links] * capacity[links]
+    for link, size in zip(links.tolist(), sizes, strict=True):
+        name = "-".join(draft.node_ids[node] for node in draft.ends[link])
+        draft.add_work(
+            name + f" ({link + 1})" * (name in draft.costs), link, max(1, round(1000 * size / sizes.mean())), 0.0
+        )
+        draft.curves[link][[DURING, AFTER], 1] *= _WIDENING
+    say(f"as works, the {count} links with most delay get {_WIDENING[1]:g} times their capacity")
 
 
 def _changes(draft: Draft, table: Table, prefix: str) -> Floats:

@@ -142,7 +142,7 @@ def test_exact_agrees_with_enumeration_on_generated_instances(assignment):
 @pytest.mark.parametrize(("works", "time_limit", "note"), [(12, 1e-6, "time limit"), (20, None, "states")])
 def test_exact_claims_no_proof_when_it_cannot_finish(works, time_limit, note):
     stopped = run("roadworks", instance_of("roadworks", "generated:1", works=works), "exact", time_limit=time_limit)
-    assert (stopped.status, stopped.bound) == ("feasible", None)
+    assert (stopped.status, stopped.bound > stopped.objective) == ("feasible", True)
     assert note in stopped.note
 
 

@@ -1,0 +1,75 @@
+"""The operator's profit and the bound from prices, against enumeration."""
+
+import contextlib
+import itertools
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from support import about, instance_of, run
+from truegap.models import Budget, InvalidSolution
+from truegap.models.busstops import Line, Operator, Town, agreement, score
+from truegap.models.busstops.bounds import fitness_bound
+from truegap.models.busstops.instance import takings
+from truegap.models.busstops.network import network_of
+from truegap.models.proofs import Incumbent
+
+
+def test_the_profit_by_hand():
+    """Legs of 500 m take 80 s, and one of 1,000 m takes 130 s. The home by the terminus walks."""
+    route = Line(np.array([[0, 0], [500, 0], [1000, 0]]), np.array([False, True, False]), "bus")
+    town = Town((route,), None, np.array([[1000, 0], [10, 0]]), np.array([30, 5]), operator=Operator(2, 0.5, -10))
+    assert (takings(town, []), takings(town, [0])) == ((60, 65), (60, 80))
+    assert score(town, []) == score(replace(town, operator=None), [])
+    with pytest.raises(InvalidSolution, match="the profit is -20, but must be at least -10"):
+        score(town, [0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("share", [None, 0.5, 0.97, 1, 2])
+def test_every_solver_and_the_bound_against_enumeration(seed, share, monkeypatch):
+    town = instance_of("busstops", f"generated:{seed}", candidates=7, districts=3, ticket=1, running_cost=2 + seed)
+    layouts = [np.flatnonzero(flags) for flags in itertools.product([0, 1], repeat=7)]
+    profits, values = [np.subtract(*takings(town, layout)) for layout in layouts], []
+    if share is not None:
+        least = float(np.quantile(profits, share)) if share <= 1 else max(profits) + 0.01
+        town = replace(town, operator=replace(town.operator, min_profit=least))
+    for layout in layouts:
+        with contextlib.suppress(InvalidSolution):
+            values.append(score(town, layout))
+    best = max(values, default=None)
+    for solver, settings in (("exact", {}), ("milp", {"backend": "highs"})):
+        result = run("busstops", town, solver, **settings)
+        assert (result.status, result.objective) == ("optimal" if values else "infeasible", about(best))
+    for solver in ("memetic", "local-search", "random"):
+        assert run("busstops", town, solver).objective == about(best)
+    assert run("busstops", town, "ga", generations=50).objective in [*values, None]
+    if values:
+        monkeypatch.setattr(agreement, "_ROUNDS_WITHOUT_A_LIMIT", 300)
+        state = Incumbent.of_maximum(None, Budget(sense="max"))
+        state.keep([], 0.5 - best)
+        agreement.tighten(network_of(town), state, Budget())
+        assert best - 1e-9 <= -state.bound <= fitness_bound(network_of(town)) + 1e-6
+
+
+def test_a_subsidy_on_the_command_line(truegap):
+    town = (
+        "solve",
+        "busstops",
+        "builtin:small-town",
+        "--solver",
+        "exact",
+        "--json",
+        "--ticket",
+        1,
+        "--running-cost",
+        5,
+    )
+    free = json.loads(truegap(*town)[1])
+    held = json.loads(truegap(*town, "--min-profit", free["solution"]["profit"] + 100)[1])
+    assert (free["objective"], free["solution"]["profit"] < -100) == (pytest.approx(106.166759), True)
+    assert held["solution"]["profit"] >= free["solution"]["profit"] + 100
+    assert held["objective"] < free["objective"]
+    assert truegap(*town[:3], "--min-profit", 0)[0] == 2
