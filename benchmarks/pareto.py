@@ -63,7 +63,7 @@ def main() -> None:
             row[f"{solver}: found"] = share(own["hit"].mean())
             row[f"{solver}: mean error"] = percent(own["error"].mean())
             row[f"{solver}: no layout"] = f"{own['objective'].isna().sum()} of {len(own)}"
-            first = own[own["seed"] == 0].sort_values("case")
+            first = own[own["seed"] == 0].set_index("instance").loc[[one["name"] for one in instances]]
             axes.plot(profits, first["objective"], label=solver, **series_style(index) | {"linestyle": "none"})
         axes.set(title=name, xlabel="Least profit", ylabel="Fitness")
         rows.append(row)

@@ -67,11 +67,8 @@ def tighten(network: Network, best: Incumbent, budget: Budget) -> None:
     # In these units, the slopes of delay and of profit are about as large as a stop's.
     second = 20 / (float(network.without_bus.max()) or 1.0)
     money = 10 / (abs(network.least_profit) + network.takings or 1.0)
-    prices, disagreement, gap = (
-        Prices(np.zeros((homes, stops)), np.zeros(homes), 0.0),
-        np.zeros((homes, stops)),
-        _WIDEST_GAP,
-    )
+    prices = Prices(of_stops=np.zeros((homes, stops)), of_delay=np.zeros(homes), of_profit=0.0)
+    disagreement, gap = np.zeros((homes, stops)), _WIDEST_GAP
     for round_ in range(_MOST_ROUNDS if budget.time_limit else _ROUNDS_WITHOUT_A_LIMIT):
         if best.proven or budget.out_of_time():
             return
@@ -90,9 +87,8 @@ def tighten(network: Network, best: Incumbent, budget: Budget) -> None:
 def _likeness(network: Network) -> Floats:
     """A home that finds one stop dear turns to its neighbour, so near stops of a route change their prices together."""
     route, reach = np.cumsum(network.is_terminus), _REACH * (float(np.ptp(network.points, axis=0).max()) or 1.0)
-    return np.exp(-cdist(network.points, network.points) / reach) * (route[:, None] == route) + _OWN * np.eye(
-        len(route)
-    )
+    nearness = np.exp(-cdist(network.points, network.points) / reach)
+    return nearness * (route[:, None] == route) + _OWN * np.eye(len(route))
 
 
 def _safe_bound(network: Network, prices: Prices, choices: Choices) -> float:

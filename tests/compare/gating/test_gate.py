@@ -191,7 +191,7 @@ def test_a_method_cannot_pass_against_its_own_best():
     suite = {"seeds": 1, "iterations": 1, "reference": {"time_limit": 0.01}, "gate": {"max_mean_error": 0.1}}
     solvers = [
         {"name": "memetic"},
-        {"name": "longer", "solver": "memetic", "iterations": 2, "gate": {"max_mean_error": 99}},
+        {"name": "longer", "solver": "memetic", "iterations": 2, "gate": {"max_mean_error": 10}},
     ]
     verdict = compare.check(suite | {"instances": [UNPROVEN], "solvers": solvers})
     assert [check.passed for check in verdict.checks] == [False, False]

@@ -1,5 +1,6 @@
 """The objective, the traffic models and the proof."""
 
+import contextlib
 import dataclasses
 import itertools
 import math
@@ -8,9 +9,10 @@ import numpy as np
 import pytest
 
 from support import about, instance_of, public, run
-from truegap.models import Budget, InvalidSolution
+from truegap.models import Budget, InputError, InvalidSolution
 from truegap.models.roadworks import Network, RoadWorks, exact, score, tntp
 from truegap.models.roadworks.appraisal import INFEASIBLE, Appraiser
+from truegap.models.roadworks.bounds import bounds
 from truegap.models.roadworks.equilibrium import equilibrium_flows
 from truegap.models.roadworks.instance import AFTER, CLOSED, DURING
 from truegap.models.roadworks.present import spell
@@ -144,6 +146,19 @@ def test_exact_claims_no_proof_when_it_cannot_finish(works, time_limit, note):
     stopped = run("roadworks", instance_of("roadworks", "generated:1", works=works), "exact", time_limit=time_limit)
     assert (stopped.status, stopped.bound > stopped.objective) == ("feasible", True)
     assert note in stopped.note
+
+
+@pytest.mark.parametrize("change", [{}, {"carry_over": True}, {"elasticity": 0.7}])
+def test_the_bound_from_prices_holds_on_awkward_networks(change):
+    checked = 0
+    for seed in range(12 if "elasticity" in change else 40):
+        with contextlib.suppress(InputError):  # The network is disconnected.
+            instance = dataclasses.replace(awkward(seed), **change)
+            if values := scored_plans(instance):
+                assert max(values) <= min(itertools.islice(bounds(Appraiser(instance)), 60)) < math.inf
+                assert run("roadworks", instance, "exact").objective == about(max(values))
+                checked += 1
+    assert checked >= 4
 
 
 def test_the_bound_after_one_pass_is_valid(monkeypatch):
