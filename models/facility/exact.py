@@ -160,12 +160,17 @@ class _Search:
             if kept.all():
                 break
             pairs = _only(pairs, kept)
-        if (choices := tidied(Choices(fixings, node.choices.region), self.p)) is None:
+        if (choices := tidied(Choices(fixings, node.choices.region), self.p)) is None or self.lacks_capacity(fixings):
             return None
         if is_placed.all():
             self.best.offer(self.completed(serving))
             return None
         return Market(pairs=pairs, choices=choices, loads=loads, room=room, opening=self.opening, p=self.p)
+
+    def lacks_capacity(self, fixings: Ints) -> bool:
+        """Even with the largest sites that may still open. Prices are slow to show a small lack."""
+        opened, free = self.limits[fixings == OPEN], np.sort(self.limits[fixings == FREE])[::-1]
+        return (opened.sum() + free[: self.p - len(opened)].sum()) * (1 + 1e-12) < self.terms.loads.sum()
 
     def completed(self, assignment: Ints) -> Any:
         """With the sites that it needs, and as many of the cheapest others as p asks for."""
@@ -184,7 +189,9 @@ class _Search:
         if (choices := tidied(node.choices, self.p)) is None:
             return []
         usage = np.where(np.arange(len(self.opening)) < self.sites, relaxation.usage, -1.0)
-        if (np.minimum(usage, 1 - usage)[choices.fixings == FREE] > _SITE_DOUBT).any():
+        # Where the favourite sites are just too small, a sliver of another makes up for it, and the bound is weak.
+        are_too_small = self.limits[np.argsort(-relaxation.usage)[: self.p]].sum() < self.terms.loads.sum()
+        if (np.minimum(usage, 1 - usage)[choices.fixings == FREE] >= (0 if are_too_small else _SITE_DOUBT)).any():
             return [node._replace(choices=half) for half in halves(pairs, choices, usage)[1:]]
         client, loads = _clients_of(pairs), self.terms.loads
         doubt = (np.minimum(used, 1 - used) + 1e-3 * used) * (loads[client] / (loads.max() or 1) + 0.01)

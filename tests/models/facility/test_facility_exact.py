@@ -58,6 +58,24 @@ def test_knapsacks_against_every_subset():
         assert (sacks.profit[taken].sum(), sacks.load[taken].sum() <= room) == (best, True)
 
 
+def test_sites_that_are_just_too_small_are_ruled_out_without_trying_their_assignments():
+    rng, nodes = np.random.default_rng(0), itertools.count()
+    loads = rng.integers(200, 900, 40)
+    third = loads.sum() // 3
+    instance = Facility(
+        costs=rng.random((40, 4)) + np.array([0, 0, 0, 5]),
+        weights=loads,
+        loads=loads,
+        capacities=[third - 20] * 3 + [3 * third],
+        opening_costs=[0, 0, 0, 1e6],
+        p=3,
+    )
+    budget, start = Budget(), run("facility", instance, "memetic").solution
+    proof = exact.prove(instance, start, budget, improve=lambda *_: budget.interrupt() if next(nodes) > 3000 else None)
+    assert proof.proven
+    assert 3 in proof.solution["sites"]
+
+
 def test_a_stopped_proof_has_a_true_bound():
     instance, budget = instance_of("facility", "generated:1", nodes=40, fill=0.97), Budget()
     stopped = exact.prove(instance, None, budget, improve=lambda *_: budget.interrupt())
