@@ -56,6 +56,9 @@ class SideTable:
 
         `weight` is as in `further`.
         """
+        lines = [(row.line, [" ".join(row.cells)]) for row in self.grid.rows]
+        if self.grid.delimiter == " " and lines[-1][1][0] in known:  # A list of ids that have spaces in them.
+            self.grid = Grid.of(self.grid.name, lines, " ")
         columns = self.columns | ({"weight": weight} if weight else {})
         options = with_defaults_of(self.grid, self.options.model_copy(update={"columns": columns}))
         has_weights = weight != ""

@@ -158,6 +158,12 @@ def test_no_answer_names_the_clients_out_of_reach_or_the_least_p(problem, solver
         assert (code, remark in out) == (1, True)
 
 
+@pytest.mark.parametrize("header", ["", "name\n"])
+def test_a_list_of_sites_may_have_spaces_in_its_ids(header, tmp_path):
+    (file := tmp_path / "sites.txt").write_text(f"{header}Elm Park\nGlebe\nKiln Lane\n")
+    assert instance_of("pmedian", CLINICS[0], sites=file, p=1).site_ids == ("Elm Park", "Glebe", "Kiln Lane")
+
+
 def test_a_range_of_p(truegap):
     code, out, _ = truegap(
         "solve", "facility", *CLINICS, "--p", "3..6", "--solver", "exact", "--json", "--out", "p.csv", "--plot", "p.svg"
