@@ -6,15 +6,15 @@ import itertools
 import numpy as np
 import pytest
 
-from support import ROOT, about, instance_of, public, run
+from support import about, instance_of, public, run
 from truegap import compare
-from truegap.compare.results.references import published
+from truegap.compare.results.references import OPTIMA_FOLDER, published
 from truegap.models import Budget, InvalidSolution
 from truegap.models.facility import Facility, exact, knapsack, score
 from truegap.models.fingerprints import fingerprint
 from truegap.models.pmedian.lagrangian import all_pairs
 
-OPTIMA = list(csv.DictReader((ROOT / "compare/results/optima/facility.csv").read_text("utf-8").splitlines()))
+OPTIMA = list(csv.DictReader((OPTIMA_FOLDER / "facility.csv").read_text("utf-8").splitlines()))
 
 
 def random_instance(seed):
