@@ -14,7 +14,7 @@ from ..arrays import Flags, Floats, Ints
 from ..budget import Budget
 from ..outcome import Outcome
 from ..pmedian.branching import halves, tidied
-from ..pmedian.lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, flip_costs
+from ..pmedian.lagrangian import CLOSED, FREE, OPEN, Choices, Pairs, Relaxation, all_pairs, clients_of, flip_costs
 from ..proofs import Incumbent
 from ..runtime.memory import require_memory
 from .instance import NO_PLAN, Facility, plan
@@ -61,10 +61,6 @@ def prove(instance: Facility, start: Any, budget: Budget, improve: Improve = lam
     if not best.proven and not budget.out_of_time():
         _Search(terms, best, improve).run()
     return best.outcome(if_infeasible=NO_PLAN)
-
-
-def _clients_of(pairs: Pairs) -> Ints:
-    return np.repeat(np.arange(len(pairs.start) - 1), np.diff(pairs.start))
 
 
 def _only(pairs: Pairs, kept: Flags) -> Pairs:
@@ -116,7 +112,7 @@ class _Search:
         nearest = pairs.cost[pairs.start[:-1]]
         prices = np.where(np.diff(pairs.start) == 1, nearest, np.maximum(node.prices, nearest))
         if rounds * len(pairs.site) > _MOST_ITEMS_AT_A_TIME:
-            items = len(prices) + np.count_nonzero(pairs.cost <= prices[_clients_of(pairs)])
+            items = len(prices) + np.count_nonzero(pairs.cost <= prices[clients_of(pairs)])
             rounds = min(rounds, 1 + int(_MOST_ITEMS_AT_A_TIME / items))
         relaxation, used = relax(market, self.sacks, prices, best.cost, best.cutoff, rounds, step)
         if is_root:
@@ -148,7 +144,7 @@ class _Search:
             counts = np.diff(pairs.start)
             if not counts.all():
                 return None
-            is_placed, client = counts == 1, _clients_of(pairs)
+            is_placed, client = counts == 1, clients_of(pairs)
             serving = pairs.site[pairs.start[:-1][is_placed]]
             room = self.limits - np.bincount(serving, loads[is_placed], len(fixings))
             if room.min() < 0 or (fixings[serving] == CLOSED).any():
@@ -193,7 +189,7 @@ class _Search:
         are_too_small = self.limits[np.argsort(-relaxation.usage)[: self.p]].sum() < self.terms.loads.sum()
         if (np.minimum(usage, 1 - usage)[choices.fixings == FREE] >= (0 if are_too_small else _SITE_DOUBT)).any():
             return [node._replace(choices=half) for half in halves(pairs, choices, usage)[1:]]
-        client, loads = _clients_of(pairs), self.terms.loads
+        client, loads = clients_of(pairs), self.terms.loads
         doubt = (np.minimum(used, 1 - used) + 1e-3 * used) * (loads[client] / (loads.max() or 1) + 0.01)
         pair = int(np.where(counts[client] > 1, doubt, -1.0).argmax())
         is_pair = np.arange(len(client)) == pair

@@ -16,7 +16,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..proofs.formulation import WHOLE, Formulation, Point, Row, Split, interleaved, split_at
 from ..proofs.sums import entries, packed
-from .lagrangian import CLOSED, OPEN, Fixings, Pairs
+from .lagrangian import CLOSED, OPEN, Fixings, Pairs, clients_of
 from .odd_sets import violated_odd_sets
 
 Form = tuple[bytes, bytes]
@@ -30,7 +30,7 @@ class SiteFormulation(Formulation):
 
     def __init__(self, pairs: Pairs, fixings: Fixings, prices: Floats, p: int) -> None:
         self.pairs, self.sites, self.prices, self.p = pairs, len(fixings), prices, p
-        self.client_of = np.repeat(np.arange(len(prices)), np.diff(pairs.start))
+        self.client_of = clients_of(pairs)
         self.nearest = pairs.cost[pairs.start[:-1]]
         self.offset = math.fsum(self.nearest)
         self.costs = np.concatenate([np.zeros(self.sites), pairs.cost - self.nearest[self.client_of]])

@@ -50,6 +50,11 @@ def all_pairs(costs: Floats, penalty: float) -> Pairs:
     return Pairs(np.concatenate([[0], np.cumsum(allowed.sum(axis=1))]), order[allowed], ranked[allowed])
 
 
+def clients_of(pairs: Pairs) -> Ints:
+    """The client of each pair."""
+    return np.repeat(np.arange(len(pairs.start) - 1), np.diff(pairs.start))
+
+
 @tight_kernel
 def _appraise(pairs: Pairs, prices: Floats, worth: Floats) -> None:
     worth[:] = 0.0
