@@ -35,7 +35,7 @@ SOLVERS = {
     ),
     "buildings": _solvers("buildings", exact="models.buildings.exact:solve"),
     "zones": _solvers("zones"),
-    "roadworks": _solvers("roadworks", exact="models.roadworks.exact:solve", milp=None),
+    "roadworks": _solvers("roadworks", milp=None),
     "busstops": _solvers("busstops"),
     "mip": {"milp": "truegap.models.mip.milp:solve", "exact": "truegap.models.mip.milp:solve_exactly"},
 }

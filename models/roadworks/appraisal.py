@@ -1,14 +1,18 @@
 """The solvers' view of the objective, with each state of the network assigned once. Sets of works are bit masks."""
 
+import contextlib
+import itertools
 import math
-from collections.abc import Callable, Iterable
+import operator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Ints
 from ..budget import Budget, OutOfTime
 from ..runtime import clock
+from ..runtime.lanes import LANES
 from .instance import AFTER, BEFORE, DURING, NO_WORK, RoadWorks
 from .routing import link_time
 from .traffic import Traffic
@@ -19,6 +23,7 @@ INFEASIBLE = -1e200
 """The value of a plan for each fault in it: far below any ratio, yet fewer faults are better."""
 _GRACE_SECONDS = 0.25
 """For finishing the plan in hand, once the time is up."""
+_SUMS_BETWEEN_CHECKS = 100_000
 
 
 class Appraiser:
@@ -36,37 +41,60 @@ class Appraiser:
         """By year, counted from 1, and work."""
         self.gains: dict[tuple[int, int], float] = {}
         """By the works finished and the works under way."""
-        self.assignments = 0
-        self.traffic, self._links = Traffic(instance), np.arange(len(instance.work_on))
+        self.assignments = 1
+        self.traffic = Traffic(instance, lambda: budget is not None and budget.out_of_time())
         disturbed = (instance.curves[DURING] != instance.curves[BEFORE]).any(axis=1)
-        self._disturbing = sum(1 << work for work in set(instance.work_on[disturbed].tolist()) - {NO_WORK})
+        self.disturbing = sum(1 << work for work in set(instance.work_on[disturbed].tolist()) - {NO_WORK})
+        """The works that change traffic while they last. Building a new road changes nothing until it opens."""
+        self.value = instance.days * instance.value_of_time
         self.untouched = self.travel_time(0, 0)
 
     def flags(self, works: Iterable[int]) -> Flags:
         """One row of 0 and 1 for each mask. A last column of 0 stands for NO_WORK."""
         width = self.instance.works // 8 + 1
-        packed = np.frombuffer(b"".join([mask.to_bytes(width, "little") for mask in works]), np.uint8)
+        if isinstance(works, np.ndarray):
+            packed, width = works.astype("<i8").view(np.uint8), 8
+        else:
+            packed = np.frombuffer(b"".join([mask.to_bytes(width, "little") for mask in works]), np.uint8)
         return np.unpackbits(packed.reshape(-1, width), axis=1, count=self.instance.works + 1, bitorder="little")
 
-    def _curves(self, finished: int, under_way: int) -> Floats:
-        flags = self.flags((finished, under_way))
-        return self.instance.curves[(2 * flags[0] + flags[1])[self.instance.work_on], self._links]
+    def stages(self, finished: Iterable[int], under_way: Iterable[int]) -> Ints:
+        """By state and link."""
+        return (AFTER * self.flags(finished) + DURING * self.flags(under_way))[:, self.instance.work_on]
 
     def travel_time(self, finished: int, under_way: int) -> float:
-        self.assignments += 1
-        return self.traffic.net_time(self._curves(finished, under_way))
+        return float(self.traffic.net_times(self.stages([finished], [under_way]))[0])
+
+    def gains_of(self, stages: Ints) -> Floats:
+        """One year's gain in each state, or minus infinity if some trips are cut off. They are not remembered."""
+        times, circuit = np.empty(len(stages)), self.traffic.circuit
+        batch = 1 if circuit is None else LANES * (1 + _SUMS_BETWEEN_CHECKS // (len(circuit.sums) + stages.shape[1]))
+        for start in range(0, len(stages), batch):
+            self._keep_time()
+            times[start : start + batch] = self.traffic.net_times(stages[start : start + batch])
+        self.assignments += len(stages)
+        return self.value * (self.untouched - times)
 
     def gain(self, finished: int, under_way: int) -> float:
-        """One year's gain, or minus infinity if some trips are cut off."""
-        state = finished, under_way & self._disturbing  # Building a new road changes nothing until it opens.
-        gain = self.gains.get(state)
-        if gain is None:
-            self._keep_time()
-            if len(self.gains) >= MOST_STATES:
-                self.gains.clear()
-            saved = self.untouched - self.travel_time(*state)
-            gain = self.gains[state] = self.instance.days * self.instance.value_of_time * saved
-        return gain
+        gain = self.gains.get((finished, under_way & self.disturbing))
+        return self.remembered([(finished, under_way)])[0] if gain is None else gain
+
+    def remembered(self, states: list[tuple[int, int]]) -> list[float]:
+        """The gain of each state, given as the works finished and under way. The new ones are assigned together."""
+        states = [(finished, under_way & self.disturbing) for finished, under_way in states]
+        if len(self.gains) >= MOST_STATES:
+            self.gains.clear()
+        if new := [state for state in dict.fromkeys(states) if state not in self.gains]:
+            self.gains.update(zip(new, self.gains_of(self.stages(*zip(*new, strict=True))).tolist(), strict=True))
+        return [self.gains[state] for state in states]
+
+    @contextlib.contextmanager
+    def until_the_end_of(self, budget: Budget | None) -> Iterator[None]:
+        """A stage with its own time, or with no limit. If the time ends, the stage is left."""
+        whole, self.budget = self.budget, budget
+        with contextlib.suppress(OutOfTime):
+            yield
+        self.budget = whole
 
     def _keep_time(self) -> None:
         if self.budget is None or not self.budget.out_of_time():
@@ -84,11 +112,7 @@ class Appraiser:
         years, cost, left_over = self._years(order)
         if left_over:
             return INFEASIBLE * left_over
-        finished, gains = 0, []
-        for works in years:
-            gains.append(self.gain(finished, works))
-            finished |= works
-        gains.append(self.later_gains(len(years)))
+        gains = [*self.remembered(_states_of(years)), self.later_gains(len(years))]
         ratio = INFEASIBLE * gains.count(-math.inf) if -math.inf in gains else sum(gains) / cost
         if ratio > self.best[0]:
             self.best = ratio, order
@@ -132,10 +156,14 @@ class Appraiser:
     def _is_feasible(self, order: list[int]) -> bool:
         """Without assigning the traffic. Only a year with more closures than the last can cut off a trip."""
         years, _, left_over = self._years(order)
-        finished, closed = 0, np.isinf(self.instance.curves[BEFORE, :, 0])
-        for works in [] if left_over else [*years, 0][: self.instance.horizon]:
-            curves, finished = self._curves(finished, works), finished | works
+        closed = np.isinf(self.instance.curves[BEFORE, :, 0])
+        for finished, works in [] if left_over else _states_of([*years, 0][: self.instance.horizon]):
+            curves = self.traffic.curves_at(self.stages([finished], [works])[0])
             earlier, closed = closed, np.isinf(curves[:, 0])
             if (closed & ~earlier).any() and not self.traffic.is_connected(curves):
                 return False
         return not left_over
+
+
+def _states_of(years: list[int]) -> list[tuple[int, int]]:
+    return list(zip(itertools.accumulate(years, operator.or_, initial=0), years, strict=False))

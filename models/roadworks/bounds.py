@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..runtime.compiled import tight_kernel
 from ..runtime.memory import require_memory
 from .appraisal import Appraiser
@@ -24,6 +24,7 @@ from .traffic import MOST_GROWTH
 _GRID_POINTS, _LEAST_FLOW = 1200, 1e-4
 """Flows are tabulated in even ratios, from this share of all trips."""
 _STEERING_YEARS, _STEPS_A_VISIT = 10, 8
+_STEPS_A_STATE = 20
 _DOUBT = 1e-8
 
 
@@ -50,13 +51,33 @@ def bounds(appraiser: Appraiser) -> Iterator[float]:
             disruptions[own < gains], gains = under_way, np.minimum(gains, own)
             chosen = np.empty(instance.works)
             chosen[order] = np.clip((funds[year] - spent[:-1]) / costs[order], 0, 1) * (finished[order] > 0)
-            share = 2 / (step + 8)
+            share = _share(step)
             flows, built = flows + share * (routed - flows), built + share * (chosen - built)
             # Each work is under way in exactly one year.
             benefit = float(gains.sum() + disruptions.max(axis=0).sum()) + later
             lowest = min(lowest, benefit / sum(appraiser.costs[1 if benefit > 0 else years]))
             yield lowest
         states[year] = flows, built
+
+
+def linear_bounds(appraiser: Appraiser, states: Flags) -> Iterator[tuple[float, Floats, Floats]]:
+    """For each state, given as a row of the works finished, a bound that holds for all and is low for this one.
+
+    A year gains at most the constant, plus each work's amount if it is finished or under way.
+    """
+    links = _Links(appraiser)
+    for built in states:
+        flows, found = links.untouched_flows, []
+        for step in range(_STEPS_A_STATE):
+            constant, finished, under_way, routed = links.bound_at(links.marginal_times(flows, built))
+            found.append((constant, finished, under_way))
+            flows = flows + _share(step) * (routed - flows)
+        yield min(found, key=lambda own: own[0] + own[1] @ built)
+
+
+def _share(step: int) -> float:
+    """Of the latest routing in the flows, as in the method of Frank and Wolfe."""
+    return 2 / (step + 8)
 
 
 class _Links:

@@ -2,26 +2,32 @@
 
 A year's gain and cost depend only on what is finished, the year and its works. So for a trial ratio L the programme
 finds the plan with the greatest benefit - L * cost, and if that plan's ratio is not above L, no plan's is.
+From a dozen works or so, `prospects` come first, and leave the programme only a few plans to follow.
 """
 
-import contextlib
+import functools
 import itertools
 import math
+import operator
 from collections.abc import Iterator
-from typing import NamedTuple
-
-from numpy.random import Generator
+from typing import Any, NamedTuple
 
 from ..budget import Budget, OutOfTime
+from ..errors import InputError
 from ..outcome import Outcome
 from .appraisal import INFEASIBLE, MOST_STATES, Appraiser
 from .bounds import bounds
 from .instance import RoadWorks
+from .prospects import Prospects, packages_of
 
 _MARGIN = 1e-11
 """The trial ratio lies this share above the best, so that rounding cannot let the best plan hide a better one."""
 _ROUTINGS_WITHOUT_A_LIMIT = 2000
-_TOO_LARGE = f"a proof needs more than {MOST_STATES:,} states of the network; memetic should find a better plan"
+_SUMS_WITHOUT_A_LIMIT = 5e10
+"""States times the size of the circuit: a few minutes."""
+_TOO_LARGE = "a proof needs too many states of the network; memetic may find a better plan"
+_TOO_LATE = "the time limit came before the proof"
+_NO_PLAN = "every order breaks the budget or the horizon, or cuts off some trips"
 
 
 class Plan(NamedTuple):
@@ -33,71 +39,92 @@ class Plan(NamedTuple):
 _States = dict[tuple[int, float], dict[int, Plan]]
 
 
-class _Stopped(Exception):
-    """The programme ran out of time or room."""
+class _NoProof(Exception):
+    """Its text is the reason."""
 
 
-def solve(instance: RoadWorks, rng: Generator, budget: Budget) -> Outcome:
-    """Where the programme cannot finish, the rest of the time goes to the bound from prices."""
-    appraiser = Appraiser(instance, budget)
-    outcome = Outcome(note=_TOO_LARGE)
-    try:
-        _try_simple_orders(appraiser, budget)
-        if 2**instance.works <= MOST_STATES:
-            outcome = _by_dinkelbach(appraiser, budget, budget.part(0.9))
-    except OutOfTime:
-        outcome = Outcome(note="the time limit came before the proof")
-    if outcome.proven:
-        return outcome
-    appraiser.budget, bound = None, math.inf if outcome.bound is None else outcome.bound
-    for own in itertools.islice(bounds(appraiser), None if budget.time_limit else _ROUTINGS_WITHOUT_A_LIMIT):
-        budget.report_bound(bound := min(bound, own))
-        if budget.out_of_time():
-            break
-    return Outcome(appraiser.best[1] or appraiser.guessed_order(), bound, note=outcome.note)
-
-
-def _by_dinkelbach(appraiser: Appraiser, budget: Budget, own: Budget) -> Outcome:
-    bound = None
-    while True:
-        ratio, best = appraiser.best
-        trial = 0.0 if best is None else ratio + _MARGIN * abs(ratio)
+def prove(instance: RoadWorks, start: Any, budget: Budget) -> Outcome:
+    """An optimal plan, or else the best one known, which is no worse than any `start`, with an upper bound."""
+    proof = _Proof(instance, budget)
+    appraiser, note = proof.appraiser, _TOO_LATE
+    with appraiser.until_the_end_of(budget.part(0.5)):
+        proof.try_first_orders([start, budget.start])
+    with appraiser.until_the_end_of(own := budget.part(0.95)):
         try:
-            plan = best_plan(appraiser, trial, own)
-        except _Stopped as reason:
-            return Outcome(best, bound, note=str(reason))
-        if plan is None:
-            return Outcome(proven=True, note="every order breaks the budget or the horizon, or cuts off some trips")
-        found = appraiser.ratio(list(plan.order))
-        if best is not None and found <= trial:
-            return Outcome(best, ratio, proven=True)
-        if found <= INFEASIBLE:
-            return Outcome(best, bound, note="rounding decides whether the best plan is within the budget")
-        budget.report(found, list(plan.order))
-        # No plan has a greater surplus, and none costs less than all works do in year 1.
-        bound = max(found, trial + max(0.0, plan.surplus) / sum(appraiser.costs[1]))
-        budget.report_bound(bound)
+            return proof.by_dinkelbach(proof.filled_prospects(own), own)
+        except _NoProof as reason:
+            note = str(reason)
+    with appraiser.until_the_end_of(None):
+        for bound in itertools.islice(bounds(appraiser), None if budget.time_limit else _ROUTINGS_WITHOUT_A_LIMIT):
+            proof.lower_bound_to(bound)
+            if budget.out_of_time():
+                break
+    return Outcome(appraiser.best[1] or appraiser.guessed_order(), proof.bound, note=note)
 
 
-def _try_simple_orders(appraiser: Appraiser, budget: Budget) -> None:
-    """The guessed order, the input's, and the works by their own gain per cost, for up to half of the time."""
-    works, own = list(range(appraiser.instance.works)), budget.part(0.5)
+class _Proof:
+    def __init__(self, instance: RoadWorks, budget: Budget) -> None:
+        self.appraiser, self.budget, self.bound = Appraiser(instance, budget), budget, math.inf
 
-    def orders() -> Iterator[list[int]]:
-        yield appraiser.guessed_order() or works
-        yield works
-        yield sorted(works, key=lambda work: -appraiser.gain(1 << work, 0) / appraiser.costs[1][work])
+    def offer(self, order: list[int]) -> float:
+        if (ratio := self.appraiser.ratio(order)) > INFEASIBLE:
+            self.budget.report(ratio, order)
+        return ratio
 
-    appraiser.budget = own
-    with contextlib.suppress(OutOfTime):
-        for order in orders():
-            if (ratio := appraiser.ratio(order)) > INFEASIBLE:
-                budget.report(ratio, order)
-    appraiser.budget = budget
+    def lower_bound_to(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = bound
+            self.budget.report_bound(bound)
+
+    def try_first_orders(self, starts: list[Any]) -> None:
+        """The given orders, the guessed one, the input's, and the works by their own gain per cost."""
+        appraiser, works = self.appraiser, list(range(self.appraiser.instance.works))
+        for order in [*starts, appraiser.guessed_order(), works]:
+            if order is not None:
+                self.offer([int(work) for work in order])
+        gains = appraiser.remembered([(1 << work, 0) for work in works])
+        self.offer(sorted(works, key=lambda work: -gains[work] / appraiser.costs[1][work]))
+
+    def filled_prospects(self, own: Budget) -> Prospects | None:
+        """None if there is no plan to beat, no room, or no time limit and more than minutes of work."""
+        appraiser, (ratio, best) = self.appraiser, self.appraiser.best
+        if best is None or not (packages := packages_of(appraiser)):
+            return None
+        steps = sum(2 ** (appraiser.instance.works - package.bit_count()) for package in packages)
+        circuit = appraiser.traffic.circuit
+        if own.time_limit is None and steps > (
+            _SUMS_WITHOUT_A_LIMIT / len(circuit.sums) if circuit else 3 * MOST_STATES
+        ):
+            return None
+        try:
+            prospects = Prospects(appraiser, packages, ratio)
+        except InputError:
+            return None
+        for bound in prospects.fill(own):
+            self.lower_bound_to(bound)
+        return prospects
+
+    def by_dinkelbach(self, prospects: Prospects | None, own: Budget) -> Outcome:
+        appraiser = self.appraiser
+        if prospects is None and 2**appraiser.instance.works > MOST_STATES:
+            raise _NoProof(_TOO_LARGE)
+        while True:
+            ratio, best = appraiser.best
+            trial = 0.0 if best is None else ratio + _MARGIN * abs(ratio)
+            plan = best_plan(appraiser, trial, own, prospects)
+            if plan is None and best is None:
+                return Outcome(proven=True, note=_NO_PLAN)
+            found = INFEASIBLE if plan is None else self.offer(list(plan.order))
+            if plan is None or found <= INFEASIBLE:
+                raise _NoProof("rounding decides whether the best plan is within the budget")
+            if best is not None and found <= trial:
+                return Outcome(best, ratio, proven=True)
+            # No plan has a greater surplus, and none costs less than all works do in year 1.
+            self.lower_bound_to(max(found, trial + max(0.0, plan.surplus) / sum(appraiser.costs[1])))
 
 
-def best_plan(appraiser: Appraiser, trial: float, budget: Budget) -> Plan | None:
-    """The plan with the greatest surplus, or None if none is feasible.
+def best_plan(appraiser: Appraiser, trial: float, budget: Budget, prospects: Prospects | None = None) -> Plan | None:
+    """The plan with the greatest surplus, or None if none is feasible. `prospects` drop those that end below 0.
 
     A year's states are the finished works, what it may spend, and the openers: the works that did not fit the last.
     Each year must start with an opener, which admits exactly the plans that decoding can produce.
@@ -109,15 +136,16 @@ def best_plan(appraiser: Appraiser, trial: float, budget: Budget) -> Plan | None
         following: _States = {}
         for (finished, limit), plans in states.items():
             left = [work for work in range(instance.works) if not finished >> work & 1]
-            for works, cost, openers in _years(left, appraiser.costs[year], limit, budget):
-                allowed = [(plan, works & first) for first, plan in plans.items() if works & first]
-                if not allowed:
-                    continue
-                if max(appraiser.assignments, len(following)) >= MOST_STATES:
-                    raise _Stopped(_TOO_LARGE)
-                earlier, first = max(allowed)
-                surplus = earlier.surplus + appraiser.gain(finished, works) - trial * cost
-                if surplus == -math.inf:
+            any_opener = functools.reduce(operator.or_, plans)
+            options = [own for own in _years(left, appraiser.costs[year], limit, budget) if own[0] & any_opener]
+            if max(len(appraiser.gains) + len(options), len(following)) >= MOST_STATES:
+                raise _NoProof(_TOO_LARGE)
+            gains = appraiser.remembered([(finished, works) for works, _, _ in options])
+            for (works, cost, openers), gain in zip(options, gains, strict=True):
+                earlier, first = max((plan, works & first) for first, plan in plans.items() if works & first)
+                surplus = earlier.surplus + gain - trial * cost
+                hope = surplus + prospects.table[finished | works, year] + prospects.doubt if prospects else 0.0
+                if surplus == -math.inf or hope < 0:
                     continue
                 rivals = following.setdefault((finished | works, _next_limit(instance, limit, cost)), {})
                 if openers not in rivals or surplus > rivals[openers].surplus:
@@ -144,7 +172,7 @@ def _years(left: list[int], prices: list[float], limit: float, budget: Budget) -
     pending = [(0, 0.0, 0)]
     while pending:
         if budget.out_of_time():
-            raise _Stopped("the time limit came before the proof")
+            raise OutOfTime
         works, cost, start = pending.pop()
         openers = 0
         for place, work in enumerate(left):

@@ -63,9 +63,9 @@ def generate(settings: GeneratorSettings) -> RoadWorks:
 def _triangulate(points: Floats) -> tuple[Ints, set[int]]:
     """The links of the Delaunay triangulation, and those among them that form its shortest spanning tree."""
     from scipy.sparse import csgraph
-    from scipy.spatial import Delaunay, distance_matrix
+    from scipy.spatial import Delaunay, distance
 
     triangles = np.sort(Delaunay(points).simplices).tolist()
     ends = sorted({side for triangle in triangles for side in itertools.combinations(triangle, 2)})
-    tree = csgraph.minimum_spanning_tree(distance_matrix(points, points)).toarray()
+    tree = csgraph.minimum_spanning_tree(distance.cdist(points, points)).toarray()
     return np.array(ends), {link for link, (a, b) in enumerate(ends) if tree[a, b] or tree[b, a]}

@@ -39,25 +39,33 @@ class Scratch(NamedTuple):
 def load_in_slices(roads: Roads, curves: Floats, slices: int, flows: Floats) -> bool:
     """Add the trips to `flows` in equal slices, each on the routes that the earlier ones leave quickest. Returns
     False if some trips have no route."""
+    times = np.empty(len(curves))
+    for _ in range(slices):
+        set_routing_times(roads.bpr, curves, flows, times)
+        if not add_slice(roads, times, slices, flows):
+            return False
+    return True
+
+
+@kernel
+def add_slice(roads: Roads, times: Floats, slices: int, flows: Floats) -> bool:
+    """Add one of so many slices to `flows`, at these times. Returns False if some trips have no route."""
     nodes, block = len(roads.sweep), np.empty(_WIDEST_BLOCK, np.int64)
     width = -(-_choose_block(roads, 0, block) // _VECTOR) * _VECTOR
     forest = Forest(block, np.empty((nodes, width)), np.empty((nodes, width), np.int64))
     scratch = Scratch(np.empty(nodes), np.empty(nodes, np.int64), np.empty(nodes + 1, np.int64))
-    times = np.empty(len(curves))
-    for _ in range(slices):
-        set_routing_times(roads.bpr, curves, flows, times)
-        pair = 0
-        while pair < len(roads.pairs):
-            columns = _choose_block(roads, pair, forest.destinations)
-            _find_times(roads, times, forest, columns, scratch.waiting)
-            _choose_exits(roads, times, forest)
-            for column in range(columns):
-                scratch.loads[:] = 0.0
-                while pair < len(roads.pairs) and roads.pairs[pair, 0] == forest.destinations[column]:
-                    if forest.time_left[roads.pairs[pair, 1], column] == np.inf:
-                        return False
-                    scratch.loads[roads.pairs[pair, 1]], pair = roads.volumes[pair] / slices, pair + 1
-                _load(roads, forest.next_exit, column, scratch, flows)
+    pair = 0
+    while pair < len(roads.pairs):
+        columns = _choose_block(roads, pair, forest.destinations)
+        _find_times(roads, times, forest, columns, scratch.waiting)
+        _choose_exits(roads, times, forest)
+        for column in range(columns):
+            scratch.loads[:] = 0.0
+            while pair < len(roads.pairs) and roads.pairs[pair, 0] == forest.destinations[column]:
+                if forest.time_left[roads.pairs[pair, 1], column] == np.inf:
+                    return False
+                scratch.loads[roads.pairs[pair, 1]], pair = roads.volumes[pair] / slices, pair + 1
+            _load(roads, forest.next_exit, column, scratch, flows)
     return True
 
 

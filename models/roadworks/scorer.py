@@ -60,16 +60,9 @@ def accounts(instance: RoadWorks, solution: Any) -> list[Year]:
     plan, years = decode(instance, solution), []
     if (last := _LAST_ACCOUNTS.get(instance)) and last[0] == plan:
         return last[1]
-    traffic = _shared_traffic(instance)
-    untouched = travel_time(instance, (), (), traffic)
     periods = [*plan, []][: instance.horizon]
-
-    def time_in(period: int) -> float:
-        return travel_time(instance, set().union(*periods[:period]), periods[period], traffic)
-
-    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as pool:  # The compiled routines let other threads run.
-        spread = pool.map if traffic and len(periods) > _MOST_YEARS_ON_ONE_THREAD else map
-        times = list(spread(time_in, range(len(periods))))
+    states = [_stages(instance, set().union(*periods[:period]), works) for period, works in enumerate(periods)]
+    untouched, *times = _travel_times(instance, [_stages(instance, (), ()), *states])
     for number, (works, time) in enumerate(zip(periods, times, strict=True), 1):
         if time == math.inf:
             raise InvalidSolution(f"the closures in year {number} leave some trips without a route")
@@ -80,26 +73,34 @@ def accounts(instance: RoadWorks, solution: Any) -> list[Year]:
     return years
 
 
-def _shared_traffic(instance: RoadWorks) -> Traffic | None:
-    work = instance.works * instance.slices * len(instance.network.trips) * len(instance.work_on)
-    is_plain = instance.assignment == "incremental" and not instance.elasticity and work <= _MOST_PLAIN_WORK
-    return None if is_plain else Traffic(instance)
-
-
 def _cost(instance: RoadWorks, works: list[int], year: int) -> float:
     return float(sum(instance.base_costs[work] + year * instance.cost_slopes[work] for work in works))
 
 
-def travel_time(
-    instance: RoadWorks, finished: Collection[int], under_way: Collection[int], traffic: Traffic | None = None
-) -> float:
+def travel_time(instance: RoadWorks, finished: Collection[int], under_way: Collection[int]) -> float:
     """The daily time of all trips together, or infinity if some have no route."""
-    stages = [
+    return _travel_times(instance, [_stages(instance, finished, under_way)])[0]
+
+
+def _stages(instance: RoadWorks, finished: Collection[int], under_way: Collection[int]) -> list[int]:
+    return [
         AFTER if work in finished else DURING if work in under_way else BEFORE for work in instance.work_on.tolist()
     ]
+
+
+def _travel_times(instance: RoadWorks, states: list[list[int]]) -> list[float]:
+    work = instance.works * instance.slices * len(instance.network.trips) * len(instance.work_on)
+    if instance.assignment == "incremental" and not instance.elasticity and work <= _MOST_PLAIN_WORK:
+        return [_plain_time(instance, stages) for stages in states]
+    traffic, threads = Traffic(instance), min(8, os.cpu_count() or 1)
+    if len(states) <= _MOST_YEARS_ON_ONE_THREAD:
+        return traffic.net_times(np.array(states)).tolist()
+    with ThreadPoolExecutor(threads) as pool:  # The compiled routines let other threads run.
+        return np.concatenate(list(pool.map(traffic.net_times, np.array_split(states, threads)))).tolist()
+
+
+def _plain_time(instance: RoadWorks, stages: list[int]) -> float:
     curves, network = instance.curves[stages, range(len(stages))], instance.network
-    if traffic := traffic or _shared_traffic(instance):
-        return traffic.net_time(curves)
     flows, arcs, pairs = np.zeros(len(curves)), np.array(network.arcs()), np.array(network.pairs()).reshape(-1, 3)
     for _ in range(instance.slices):
         loads = _all_or_nothing(network, arcs, pairs, _link_times(network, curves, flows))

@@ -1,11 +1,14 @@
 """The traffic in one state of the network, by the compiled routines, with demand that may respond to its times."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from .batches import total_times
+from .circuit import circuit_of
 from .equilibrium import equilibrium_flows
 from .incremental import load_in_slices
 from .instance import BEFORE, RoadWorks
@@ -15,13 +18,29 @@ MOST_GROWTH = 20.0
 """No pair's trips grow beyond so many times their number."""
 _MOST_DEMAND_ROUNDS = {"equilibrium": 60, "incremental": 15}
 _LEAST_LOG_SHARE = -50.0
+_MOST_WORKS_ONE_BY_ONE = 10
+"""So few have too few states to repay the compiling of batches."""
 
 
 class Traffic:
     """With an elasticity E, a pair makes `trips * (t / t0) ** -E` trips, where t0 is its time before any work."""
 
-    def __init__(self, instance: RoadWorks) -> None:
+    def __init__(self, instance: RoadWorks, out_of_time: Callable[[], bool] = lambda: False) -> None:
         self.instance, self.roads = instance, roads_of(instance.network)
+        has_fixed_slices = instance.assignment == "incremental" and not instance.elasticity
+        in_batches = has_fixed_slices and instance.works > _MOST_WORKS_ONE_BY_ONE
+        self.circuit = circuit_of(instance.network, out_of_time) if in_batches else None
+        self._curves, self._links = instance.curves.copy(), np.arange(len(instance.work_on))
+
+    def curves_at(self, stages: Ints) -> Floats:
+        return self._curves[stages, self._links]
+
+    def net_times(self, stages: Ints) -> Floats:
+        """`net_time` for each row of `stages`, which holds every link's stage."""
+        if self.circuit is None:
+            return np.array([self.net_time(self.curves_at(row)) for row in stages])
+        stages = np.ascontiguousarray(stages, np.uint8)
+        return total_times(self.roads, self.circuit, self._curves, stages, self.instance.slices)
 
     def flows(self, curves: Floats, volumes: Floats | None = None) -> Floats | None:
         """None if some trips have no route."""

@@ -79,7 +79,7 @@ def _numba() -> Any:
     import numba
     from numba.extending import typeof_impl
 
-    from . import compiler_events  # noqa: F401
+    from . import compiler_events, lane_code  # noqa: F401
 
     typeof_impl.register(_Kernel)(lambda called, _: numba.typeof(called.callee))
     return numba

@@ -1,20 +1,19 @@
 """The objective, the traffic models and the proof."""
 
-import contextlib
 import dataclasses
 import itertools
 import math
 
 import numpy as np
 import pytest
+from awkward_roads import awkward
 
 from support import about, instance_of, public, run
-from truegap.models import Budget, InputError, InvalidSolution
-from truegap.models.roadworks import Network, RoadWorks, exact, score, tntp
-from truegap.models.roadworks.appraisal import INFEASIBLE, Appraiser
-from truegap.models.roadworks.bounds import bounds
+from truegap.models import InvalidSolution
+from truegap.models.roadworks import Network, RoadWorks, score, tntp
+from truegap.models.roadworks.appraisal import Appraiser
 from truegap.models.roadworks.equilibrium import equilibrium_flows
-from truegap.models.roadworks.instance import AFTER, CLOSED, DURING
+from truegap.models.roadworks.instance import CLOSED
 from truegap.models.roadworks.present import spell
 from truegap.models.roadworks.routing import roads_of
 from truegap.models.roadworks.scorer import accounts, decode, travel_time
@@ -37,36 +36,6 @@ def order_of(plan):
 
 def mask(works):
     return sum(1 << int(work) for work in works)
-
-
-def awkward(seed):
-    """Small whole times, so ties and zeros abound; closures, harmful works, tight budgets and short horizons."""
-    rng = np.random.default_rng(seed)
-    nodes, works, bpr = 5, int(rng.integers(1, 6)), seed % 2 == 1
-    ring = [(node, (node + 1) % nodes) for node in range(nodes)]
-    ends = np.array(ring + [(b, a) for a, b in ring if bpr] + rng.integers(0, nodes, (2, 2)).tolist())
-    low, high = ((0, 2, 0, 0, 0), (3, 9, 2, 4, 0)) if bpr else ((0, 0, 6, 3, 0), (3, 5, 20, 5, 3))
-    curves = rng.integers(low, high, (3, len(ends), 5), endpoint=True).astype(float)
-    curves[DURING, rng.random(len(ends)) < 0.4] = curves[AFTER, rng.random(len(ends)) < 0.05] = CLOSED
-    network = Network(ends, rng.integers(0, 4, (4, 4)), "bpr" if bpr else "speed-flow", not bpr, seed % 3 // 2)
-    unit = (0.1, 1e-9, 1e11)[seed % 3]
-    costs, slopes = unit * rng.integers(1, 6, works), unit * rng.integers(0, 2, works)
-    budget, horizon = unit * rng.integers(5, 14), int(rng.integers(2, 7))
-    return RoadWorks(network, curves, rng.integers(-1, works, len(ends)), costs, slopes, budget, horizon, slices=2)
-
-
-def scored_plans(instance):
-    """The scorer's value of each feasible plan, which the solvers' own must match for every order."""
-    values, appraiser = {}, Appraiser(instance)
-    for order in map(list, itertools.permutations(range(instance.works))):
-        try:
-            plan = spell(instance, order)
-            values[plan] = values[plan] if plan in values else score(instance, order)
-        except InvalidSolution:
-            assert appraiser.ratio(order) <= INFEASIBLE
-        else:
-            assert appraiser.ratio(order) == about(values[plan])
-    return list(values.values())
 
 
 @pytest.mark.parametrize(("plan", "ratio", "benefit", "cost", "_"), PLANS)
@@ -114,59 +83,6 @@ def test_enumerating_nine_nodes_gives_the_reference_ranks():
 def test_nine_nodes_is_proven():
     proof = run("roadworks", NINE, "exact")
     assert (proof.status, round(proof.objective, 6), spell(NINE, proof.solution)) == ("optimal", 13.82375, PLANS[0][0])
-
-
-def test_dinkelbach_takes_three_passes_from_zero():
-    appraiser, ratio, surpluses = Appraiser(NINE), 0.0, []
-    for _ in range(3):
-        plan = exact.best_plan(appraiser, ratio, Budget())
-        ratio, surpluses = appraiser.ratio(list(plan.order)), [*surpluses, plan.surplus]
-    assert surpluses[1] > 1e-6 > abs(surpluses[2])
-    assert round(ratio, 6) == 13.82375
-
-
-def test_exact_agrees_with_enumeration():
-    kinds = set()
-    for seed in range(60):
-        instance = awkward(seed)
-        best, proof = max(scored_plans(instance), default=None), run("roadworks", instance, "exact")
-        assert (proof.status, proof.objective) == ("infeasible" if best is None else "optimal", about(best)), seed
-        kinds.add(None if best is None else np.sign(best))
-    assert kinds >= {None, -1, 1}
-
-
-@pytest.mark.parametrize("assignment", ["incremental", "equilibrium"])
-def test_exact_agrees_with_enumeration_on_generated_instances(assignment):
-    instance = instance_of("roadworks", "generated:3", nodes=6, works=4, assignment=assignment)
-    assert run("roadworks", instance, "exact").objective == about(max(scored_plans(instance)))
-
-
-@pytest.mark.parametrize(("works", "time_limit", "note"), [(12, 1e-6, "time limit"), (20, None, "states")])
-def test_exact_claims_no_proof_when_it_cannot_finish(works, time_limit, note):
-    stopped = run("roadworks", instance_of("roadworks", "generated:1", works=works), "exact", time_limit=time_limit)
-    assert (stopped.status, stopped.bound > stopped.objective) == ("feasible", True)
-    assert note in stopped.note
-
-
-@pytest.mark.parametrize("change", [{}, {"carry_over": True}, {"elasticity": 0.7}])
-def test_the_bound_from_prices_holds_on_awkward_networks(change):
-    checked = 0
-    for seed in range(12 if "elasticity" in change else 40):
-        with contextlib.suppress(InputError):  # The network is disconnected.
-            instance = dataclasses.replace(awkward(seed), **change)
-            if values := scored_plans(instance):
-                assert max(values) <= min(itertools.islice(bounds(Appraiser(instance)), 60)) < math.inf
-                assert run("roadworks", instance, "exact").objective == about(max(values))
-                checked += 1
-    assert checked >= 4
-
-
-def test_the_bound_after_one_pass_is_valid(monkeypatch):
-    best_plan, budgets = exact.best_plan, iter([Budget(), Budget(time_limit=0)])
-    monkeypatch.setattr(exact, "best_plan", lambda appraiser, trial, _: best_plan(appraiser, trial, next(budgets)))
-    stopped = exact.solve(NINE, None, Budget(sense="max"))
-    assert not stopped.proven
-    assert score(NINE, stopped.solution) <= 13.823751 < stopped.bound
 
 
 @pytest.mark.parametrize(("change", "cause"), [({"horizon": 5}, "horizon"), ({"budget": 1600}, "exceeds the budget")])

@@ -1,0 +1,146 @@
+"""The programme, the prospects that prune it and the batches that feed it, against enumeration and the scorer."""
+
+import contextlib
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+import pytest
+from awkward_roads import awkward, scored_plans
+
+from support import about, instance_of, run
+from truegap.models import Budget, InputError
+from truegap.models.roadworks import batches, circuit, exact, prospects, score, traffic
+from truegap.models.roadworks.appraisal import INFEASIBLE, Appraiser
+from truegap.models.roadworks.bounds import bounds
+from truegap.models.roadworks.scorer import _plain_time, accounts
+from truegap.models.runtime.compiled import interpreted
+
+NINE = instance_of("roadworks", "builtin:nine-nodes")
+
+
+@pytest.fixture
+def methods_for_many_works(monkeypatch):
+    monkeypatch.setattr(prospects, "FEWEST_WORKS", 1)
+    monkeypatch.setattr(traffic, "_MOST_WORKS_ONE_BY_ONE", 0)
+
+
+def test_dinkelbach_takes_three_passes_from_zero():
+    appraiser, ratio, surpluses = Appraiser(NINE), 0.0, []
+    for _ in range(3):
+        plan = exact.best_plan(appraiser, ratio, Budget())
+        ratio, surpluses = appraiser.ratio(list(plan.order)), [*surpluses, plan.surplus]
+    assert surpluses[1] > 1e-6 > abs(surpluses[2])
+    assert round(ratio, 6) == 13.82375
+
+
+@pytest.mark.parametrize("as_if_large", [False, True])
+def test_exact_agrees_with_enumeration(as_if_large, request):
+    if as_if_large:
+        request.getfixturevalue("methods_for_many_works")
+    kinds = set()
+    for seed in range(60):
+        instance = awkward(seed)
+        best, proof = max(scored_plans(instance), default=None), run("roadworks", instance, "exact")
+        assert (proof.status, proof.objective) == ("infeasible" if best is None else "optimal", about(best)), seed
+        kinds.add(None if best is None else np.sign(best))
+    assert kinds >= {None, -1, 1}
+
+
+@pytest.mark.parametrize("assignment", ["incremental", "equilibrium"])
+def test_exact_agrees_with_enumeration_on_generated_instances(assignment):
+    instance = instance_of("roadworks", "generated:3", nodes=6, works=4, assignment=assignment)
+    assert run("roadworks", instance, "exact").objective == about(max(scored_plans(instance)))
+
+
+@pytest.mark.parametrize(("works", "time_limit", "note"), [(12, 1e-6, "time limit"), (25, None, "states")])
+def test_exact_claims_no_proof_when_it_cannot_finish(works, time_limit, note):
+    stopped = run("roadworks", instance_of("roadworks", "generated:1", works=works), "exact", time_limit=time_limit)
+    assert (stopped.status, stopped.bound > stopped.objective) == ("feasible", True)
+    assert note in stopped.note
+
+
+@pytest.mark.parametrize("change", [{}, {"carry_over": True}, {"elasticity": 0.7}])
+def test_the_bound_from_prices_holds_on_awkward_networks(change):
+    checked = 0
+    for seed in range(12 if "elasticity" in change else 40):
+        with contextlib.suppress(InputError):  # The network is disconnected.
+            instance = dataclasses.replace(awkward(seed), **change)
+            if values := scored_plans(instance):
+                assert max(values) <= min(itertools.islice(bounds(Appraiser(instance)), 60)) < math.inf
+                assert run("roadworks", instance, "exact").objective == about(max(values))
+                checked += 1
+    assert checked >= 4
+
+
+def test_the_bound_after_one_pass_is_valid(monkeypatch):
+    best_plan, budgets = exact.best_plan, iter([Budget(), Budget(time_limit=0)])
+    monkeypatch.setattr(exact, "best_plan", lambda appraiser, trial, *_: best_plan(appraiser, trial, next(budgets)))
+    monkeypatch.setattr(exact, "bounds", lambda _: [])
+    stopped = exact.prove(NINE, None, Budget(sense="max"))
+    assert not stopped.proven
+    assert score(NINE, stopped.solution) <= 13.823751 < stopped.bound < 15
+
+
+def networks():
+    """With ties and closures; then without ties, where the circuit alone must be right: one-way, and with zones."""
+    yield from map(awkward, range(30))
+    for seed, (two_way, zones) in enumerate(itertools.product([True, False], [0, 3])):
+        usual = instance_of("roadworks", f"generated:{seed}", nodes=14, works=16)
+        both_ways = np.vstack([usual.network.ends, usual.network.ends[:, ::-1]])
+        network = dataclasses.replace(usual.network, ends=both_ways, two_way=two_way, first_through_node=zones)
+        curves = np.hstack([usual.curves, usual.curves * [1.07, 1, 1, 1, 1]])
+        yield dataclasses.replace(usual, network=network, curves=curves, work_on=np.tile(usual.work_on, 2))
+
+
+def test_a_batch_gives_the_times_of_the_scorer(methods_for_many_works):
+    rng, kinds = np.random.default_rng(0), set()
+    for instance in networks():
+        stages = rng.integers(0, 3, (11, len(instance.work_on)))
+        expected = [_plain_time(instance, row) for row in stages]
+        assert traffic.Traffic(instance).net_times(stages).tolist() == about(expected)
+        kinds |= set(np.isinf(expected).tolist())
+    assert kinds == {False, True}
+
+
+def test_plain_lanes_give_the_same_bits_and_only_a_tie_leaves_the_circuit(methods_for_many_works, monkeypatch):
+    *_, untied = networks()
+    own, stages = traffic.Traffic(dataclasses.replace(untied, slices=3)), np.full((2, len(untied.work_on)), 2)
+    compiled = own.net_times(stages)
+    monkeypatch.setattr(batches, "_load_alone", None)
+    with interpreted():
+        assert own.net_times(stages).tolist() == compiled.tolist()
+
+
+def test_a_circuit_is_given_up_when_it_is_too_large_or_too_late(monkeypatch):
+    assert circuit.circuit_of(NINE.network, out_of_time=lambda: True) is None
+    monkeypatch.setattr(circuit, "_MOST_SUMS", len(circuit.circuit_of(NINE.network, lambda: False).sums) - 1)
+    monkeypatch.setattr(circuit, "_FEWEST_SUMS_A_PAIR", 0)
+    assert circuit.circuit_of(NINE.network, lambda: False) is None
+
+
+@pytest.mark.parametrize("carry_over", [False, True])
+@pytest.mark.parametrize(("seed", "budget"), [(0, 1800), (1, 1800), (2, 2600)])
+def test_prospects_keep_every_plan_that_beats_their_trial(seed, budget, carry_over, methods_for_many_works):
+    instance = instance_of("roadworks", f"generated:{seed}", nodes=7, works=7, budget=budget, carry_over=carry_over)
+    appraiser = Appraiser(instance)
+    by_ratio = {appraiser.ratio(list(order)): order for order in itertools.permutations(range(7))}
+    best = sorted(ratio for ratio in by_ratio if ratio > INFEASIBLE)[-12:]
+    own = prospects.Prospects(appraiser, prospects.packages_of(appraiser), trial=best[0])
+    found = list(own.fill(Budget()))
+    assert best[-1] <= min(found) < found[0]
+    assert np.isinf(own.table).all(axis=1).any()
+    for ratio in best:
+        years, finished = accounts(instance, by_ratio[ratio]), 0
+        for gone, year in enumerate(year for year in years if year.works):
+            rest = sum(later.gain - best[0] * later.cost for later in years[gone:])
+            assert rest <= own.table[finished, gone] + own.doubt
+            finished |= sum(1 << work for work in year.works)
+
+
+def test_a_dozen_works_have_the_same_optimum_without_prospects(monkeypatch):
+    instance = instance_of("roadworks", "generated:4", nodes=9, works=11)
+    pruned = run("roadworks", instance, "exact")
+    monkeypatch.setattr(prospects, "FEWEST_WORKS", 12)
+    assert (pruned.status, pruned.objective) == ("optimal", about(run("roadworks", instance, "exact").objective))
