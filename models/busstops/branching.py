@@ -42,8 +42,8 @@ class Trail(NamedTuple):
     """Work space: each home's best possible time by bus below the node at hand."""
 
 
-def branch(network: Network, best: Incumbent, budget: Budget, work: float) -> bool:
-    """Offer `best` every better layout. Returns whether the search was complete. `work` limits nodes times homes."""
+def branch(network: Network, best: Incumbent, budget: Budget, work: float) -> None:
+    """Offer `best` every better layout, which proves it if the search ends. `work` limits nodes times homes."""
     stops, homes = network.access.shape
     spacing, running = least_beyond(network, 1.0, 0.0), least_beyond(network, 0.0, 1.0)
     is_bound = network.least_profit > -np.inf and running[0] > 0
@@ -60,7 +60,8 @@ def branch(network: Network, best: Incumbent, budget: Budget, work: float) -> bo
             best.offer(solution_of(network, np.isin(np.arange(stops), trail.stops[: depth + 2])))
         else:
             work -= nodes * homes
-    return depth < 0
+    if depth < 0:
+        best.raise_bound(np.inf)
 
 
 @kernel

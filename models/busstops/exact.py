@@ -1,6 +1,5 @@
-"""The proof: branch and bound while that is quick, then a bound from prices, then the MILP while that is small."""
+"""The proof: a search with prices on the homes, and where that is not enough, branching on stops and a small MILP."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -9,11 +8,11 @@ from ..milp import HIGHS, solve_model
 from ..outcome import Outcome
 from ..proofs import Incumbent
 from . import milp
-from .agreement import tighten
 from .bounds import fitness_bound
 from .branching import branch
 from .instance import UNPROFITABLE, Town, score
 from .network import network_of
+from .pricing import search
 
 _MOST_CANDIDATES_TO_BRANCH = 200
 _BRANCHING_WORK = 1e10
@@ -21,7 +20,7 @@ _BRANCHING_WORK = 1e10
 _MOST_TERMS = 200_000
 _MOST_TERMS_TO_PRICE, _MOST_STOPS_TO_PRICE = 2e9, 4000
 _FEW_CANDIDATES = 60
-"""Up to here branching is likely to end, and so goes before the prices."""
+"""Up to here branching may end at once, so a little of it goes before the prices."""
 
 
 def prove(town: Town, start: Any, budget: Budget) -> Outcome:
@@ -31,12 +30,13 @@ def prove(town: Town, start: Any, budget: Budget) -> Outcome:
     if start is not None:
         best.offer(start)
     best.offer_start()
-    if not best.proven and town.candidates <= _MOST_CANDIDATES_TO_BRANCH:
-        share, work = (0.8, _BRANCHING_WORK) if town.candidates <= _FEW_CANDIDATES else (0.3, _BRANCHING_WORK / 10)
-        if branch(network, best, budget.part(share), work):
-            best.raise_bound(math.inf)
+    is_small, may_branch = town.candidates <= _FEW_CANDIDATES, town.candidates <= _MOST_CANDIDATES_TO_BRANCH
+    if not best.proven and is_small:
+        branch(network, best, budget.part(0.3), _BRANCHING_WORK / 100)
     if not best.proven and terms <= _MOST_TERMS_TO_PRICE and len(network.optional) <= _MOST_STOPS_TO_PRICE:
-        tighten(network, best, budget.part(0.3 if terms <= _MOST_TERMS else 1))
+        search(network, terms, best, budget.part(0.5 if may_branch else 1))
+    if not best.proven and may_branch:
+        branch(network, best, budget.part(0.8 if terms <= _MOST_TERMS else 1), _BRANCHING_WORK)
     if terms <= _MOST_TERMS:
         note = solve_model(partial(milp.build, town, budget), best, HIGHS)
     else:

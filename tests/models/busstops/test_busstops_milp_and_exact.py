@@ -1,18 +1,20 @@
 """The proofs and the bound against plain enumeration."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
 
 from support import instance_of, run
 from truegap.models import Budget, InputError
-from truegap.models.busstops import Line, Rules, Town, Vehicle, exact, milp, score
+from truegap.models.busstops import Line, Rules, Town, Vehicle, exact, milp, pricing, score
 from truegap.models.busstops.bounds import fitness_bound
 from truegap.models.busstops.generator import small_town
 from truegap.models.busstops.instance import TIE
 from truegap.models.busstops.network import layout_cost, layout_of, network_of
 from truegap.models.milp import MilpSettings
+from truegap.models.proofs import Incumbent
 
 
 def subsets(count):
@@ -80,6 +82,41 @@ def test_against_enumeration(seed):
         assert (score(town, outcome.solution), outcome.bound) == pytest.approx((max(values),) * 2, abs=1e-7)
 
 
+def by_prices(town, start):
+    state = Incumbent.of_maximum(partial(score, town), Budget(sense="max"))
+    state.offer(start)
+    pricing.search(network_of(town), milp.terms(town), state, Budget())
+    return state
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_prices_alone_prove_the_enumerated_optimum(seed):
+    town = awkward_town(seed) if seed >= 8 else instance_of("busstops", f"generated:{seed}", candidates=seed + 1)
+    state = by_prices(town, [])
+    best = max(score(town, solution) for solution in subsets(town.candidates))
+    assert (state.proven, -state.cost) == (True, pytest.approx(best, abs=1e-7))
+
+
+@pytest.mark.parametrize("labels", [1, 3, 512])
+def test_the_prices_against_branching_with_few_labels_and_with_all(labels, monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_ROUNDS_WITHOUT_A_LIMIT", 400)
+    monkeypatch.setattr(pricing, "_FEWEST_LABELS", labels)
+    monkeypatch.setattr(pricing, "_MOST_LABELS", labels)
+    monkeypatch.setattr(exact, "search", None)
+    for seed in range(4):
+        town = instance_of("busstops", f"generated:{seed}", candidates=32)
+        best, state = exact.prove(town, [], Budget(sense="max")).bound, by_prices(town, [])
+        assert -state.cost - 1e-7 <= best <= max(-state.bound, -state.cost) + 1e-7
+        assert state.proven or labels < 512
+
+
+def test_a_hundred_candidates_are_proven():
+    town = instance_of("busstops", "generated:1", candidates=100)
+    proof = run("busstops", town, "exact")
+    assert proof.status == "optimal"
+    assert run("busstops", town, "memetic", iterations=300).objective <= proof.objective + 1e-9
+
+
 @pytest.mark.parametrize("backend", ["cbc", "highs"])
 @pytest.mark.parametrize(("delay", "share"), [(0, 1), (1e-6, 0), (1, 0)])
 def test_milp_counts_a_tie_but_no_slower_bus(backend, delay, share):
@@ -92,6 +129,7 @@ def test_milp_counts_a_tie_but_no_slower_bus(backend, delay, share):
 
 def test_the_milp_takes_over_when_branching_gives_up(monkeypatch):
     monkeypatch.setattr(exact, "_BRANCHING_WORK", 0)
+    monkeypatch.setattr(exact, "_MOST_STOPS_TO_PRICE", 0)
     outcome = exact.prove(small_town(), [], Budget(sense="max"))
     assert outcome.proven
     assert round(score(small_town(), outcome.solution), 6) == 106.166759

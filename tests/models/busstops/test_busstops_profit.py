@@ -4,15 +4,17 @@ import contextlib
 import itertools
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from support import about, instance_of, run
 from truegap.models import Budget, InvalidSolution
-from truegap.models.busstops import Line, Operator, Town, agreement, score
+from truegap.models.busstops import Line, Operator, Town, pricing, score
 from truegap.models.busstops.bounds import fitness_bound
 from truegap.models.busstops.instance import takings
+from truegap.models.busstops.milp import terms
 from truegap.models.busstops.network import network_of
 from truegap.models.proofs import Incumbent
 
@@ -29,7 +31,7 @@ def test_the_profit_by_hand():
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("share", [None, 0.5, 0.97, 1, 2])
-def test_every_solver_and_the_bound_against_enumeration(seed, share, monkeypatch):
+def test_every_solver_and_the_bound_against_enumeration(seed, share):
     town = instance_of("busstops", f"generated:{seed}", candidates=7, districts=3, ticket=1, running_cost=2 + seed)
     layouts = [np.flatnonzero(flags) for flags in itertools.product([0, 1], repeat=7)]
     profits, values = [np.subtract(*takings(town, layout)) for layout in layouts], []
@@ -47,11 +49,9 @@ def test_every_solver_and_the_bound_against_enumeration(seed, share, monkeypatch
         assert run("busstops", town, solver).objective == about(best)
     assert run("busstops", town, "ga", generations=50).objective in [*values, None]
     if values:
-        monkeypatch.setattr(agreement, "_ROUNDS_WITHOUT_A_LIMIT", 300)
-        state = Incumbent.of_maximum(None, Budget(sense="max"))
-        state.keep([], 0.5 - best)
-        agreement.tighten(network_of(town), state, Budget())
-        assert best - 1e-9 <= -state.bound <= fitness_bound(network_of(town)) + 1e-6
+        state = Incumbent.of_maximum(partial(score, town), Budget(sense="max"))
+        pricing.search(network_of(town), terms(town), state, Budget())
+        assert best - 1e-9 <= -min(state.bound, state.cost) <= fitness_bound(network_of(town)) + 1e-6
 
 
 def test_a_subsidy_on_the_command_line(truegap):

@@ -1,0 +1,170 @@
+"""A bound from a price on each home, and a search that closes what it leaves.
+
+At any prices, the homes cost at least their prices less what the routes can win from them, each route on its own. So
+the routes need not agree, and subgradient steps push the prices to where each home is served once. One more price
+stands for the profit. Where that stalls, the search splits the stops at which a contested home may board.
+"""
+
+import contextlib
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..budget import Budget, OutOfTime
+from ..proofs import Incumbent
+from .best_route import Fronts, Prices, extend, retrace
+from .instance import SHARE_POINTS, TIE
+from .network import FULL_POINTS, Network, layout_cost, layout_of, leg, solution_of
+
+_FEWEST_LABELS, _MOST_LABELS = 4, 512
+_WORK_A_ROUND, _WORK_BETWEEN_CHECKS, _WORK_WITHOUT_A_LIMIT = 2e10, 5e8, 2e12
+"""Work is the MILP's terms times labels. These take at most seconds, milliseconds and a minute."""
+_MOST_ROUNDS_WITHOUT_A_LIMIT = 20_000
+_FIRST_MARGIN, _WIDEST_GAP = 1.0, 5.0
+"""In points."""
+_FIRST_STEP, _LEAST_STEP, _PATIENCE = 1.5, 0.3, 3
+"""A step is a share of the gap. It is halved after so many rounds without a clear gain."""
+_CLEAR_GAIN = 0.02
+_MEMORY = 0.9
+"""What a round's evidence for a split is still worth one round later."""
+_ROUNDING = 1e-14
+
+
+@dataclass(order=True)
+class _Part:
+    """The layouts in which each home that rides boards at a stop from `first` to `last`."""
+
+    bound: float
+    prices: Prices = field(compare=False)
+    first: Ints = field(compare=False)
+    last: Ints = field(compare=False)
+
+
+class _Round(NamedTuple):
+    bound: float
+    unserved: Floats
+    """For each home, 1 less the number of times that it is served."""
+    lacking: float
+    """Of the profit."""
+    boardings: Flags
+    """Stops by homes: where a prize is at a peak."""
+
+
+def search(network: Network, terms: int, best: Incumbent, budget: Budget) -> None:
+    """Raise the bound of `best`, and offer it the layouts that turn up, until it is proven or the time is up."""
+    pricer, (stops, homes) = _Pricer(network, terms, best, budget), network.access.shape
+    parts = [_Part(best.bound, _first_prices(network, best), first=np.zeros(homes, int), last=np.full(homes, stops))]
+    stuck = math.inf  # The least bound of the parts that can be neither closed nor split.
+    with contextlib.suppress(OutOfTime):
+        while parts and not best.proven:
+            part = heapq.heappop(parts)
+            split = pricer.tighten(part, others=min(stuck, parts[0].bound if parts else math.inf))
+            if part.bound <= best.cutoff:
+                stuck = stuck if split else min(stuck, part.bound)
+                for half in _halves(part, *split) if split else ():
+                    heapq.heappush(parts, half)
+            best.raise_bound(min(stuck, parts[0].bound if parts else math.inf))
+
+
+def _first_prices(network: Network, best: Incumbent) -> Prices:
+    """A little above what each home costs in the best layout."""
+    by_bus, without_bus = np.full(len(network.shares), np.inf), network.cost_per_second * network.without_bus
+    if best.solution is not None:
+        layout_cost(network, layout_of(network, best.solution), by_bus)
+    rides = by_bus <= TIE * network.without_bus
+    costs = network.cost_per_second * np.where(rides, by_bus, network.without_bus) - SHARE_POINTS * rides
+    return Prices(of_homes=np.minimum(without_bus, costs + _FIRST_MARGIN), of_profit=0.0)
+
+
+def _halves(part: _Part, home: int, stop: int) -> tuple[_Part, _Part]:
+    first, last = part.first.copy(), part.last.copy()
+    first[home], last[home] = stop + 1, stop
+    return _Part(part.bound, part.prices, part.first, last), _Part(part.bound, part.prices, first, part.last)
+
+
+class _Pricer:
+    def __init__(self, network: Network, terms: int, best: Incumbent, budget: Budget) -> None:
+        self.network, self.best, self.budget, stops = network, best, budget, len(network.optional)
+        self.labels = int(np.clip(_WORK_A_ROUND / terms, _FEWEST_LABELS, _MOST_LABELS))
+        self.fronts = Fronts(np.empty((stops, 2 * self.labels, 3)), np.zeros(stops, np.int64))
+        self.stops_at_once = math.ceil(stops * _WORK_BETWEEN_CHECKS / (terms * self.labels))
+        self.rounds = 0
+        self.most_rounds = min(_WORK_WITHOUT_A_LIMIT / (terms * self.labels), _MOST_ROUNDS_WITHOUT_A_LIMIT)
+        self.ceilings = network.cost_per_second * network.without_bus
+        # In this unit, the slope of the profit is about as large as a home's. It is 0 if no profit is asked.
+        self.money = 1 / (abs(network.least_profit) + network.takings or 1.0)
+
+    def tighten(self, part: _Part, others: float) -> tuple[int, int] | None:
+        """Raise the part's bound until it stalls. Returns a home and the stop after which to split it, if any helps."""
+        best, shares, places = self.best, self.network.shares, np.arange(len(self.network.optional))[:, None]
+        allowed = (part.first <= places) & (places <= part.last)
+        network = self.network._replace(access=np.where(allowed, self.network.access, np.inf))
+        prices, step, idle, record = part.prices, _FIRST_STEP, 0, -math.inf
+        contest, boardings = np.zeros(len(shares)), np.zeros(allowed.shape)
+        while step >= _LEAST_STEP:
+            found = self._round(network, prices)
+            if found.bound > record:
+                part.prices, part.bound = prices, max(part.bound, found.bound)
+                best.raise_bound(min(others, part.bound))
+            gap = min(best.cost - found.bound, _WIDEST_GAP)
+            idle = 0 if found.bound > record + _CLEAR_GAIN * gap else idle + 1
+            record = max(record, found.bound)
+            if idle >= _PATIENCE:
+                step, idle = step / 2, 0
+            unserved = np.where(prices.of_homes < self.ceilings, found.unserved, np.minimum(found.unserved, 0.0))
+            lacking = self.money * (found.lacking if prices.of_profit else max(0.0, found.lacking))
+            steepness = float(shares @ unserved**2) + lacking**2
+            contest = _MEMORY * contest + np.abs(unserved) + (found.boardings.sum(axis=0) > 1)
+            boardings = _MEMORY * boardings + found.boardings
+            if part.bound > best.cutoff or not steepness:
+                break
+            prices = Prices(
+                of_homes=np.minimum(self.ceilings, prices.of_homes + step * gap / steepness * unserved),
+                of_profit=max(0.0, prices.of_profit + step * gap / steepness * lacking * self.money),
+            )
+        return _split(shares * contest, boardings)
+
+    def _round(self, network: Network, prices: Prices) -> _Round:
+        stops, self.rounds = len(network.optional), self.rounds + 1
+        self.fronts.sizes[:] = 0
+        for first in range(0, stops, self.stops_at_once):
+            if self.budget.out_of_time() or (self.budget.time_limit is None and self.rounds > self.most_rounds):
+                raise OutOfTime
+            extend(network, prices, self.fronts, first, min(stops, first + self.stops_at_once), self.labels)
+        layout, boardings = np.zeros(stops, bool), np.zeros(network.access.shape, bool)
+        served, won = np.zeros(len(network.shares)), []
+        for last in np.flatnonzero(np.roll(network.is_terminus, -1)).tolist():
+            most, route, prizes = retrace(network, prices, self.fronts, last)
+            won.append(most)
+            outer, inner = np.roll(prizes, 1, axis=0), np.roll(prizes, -1, axis=0)  # The terminus has no prizes.
+            layout[route], boardings[route] = True, (prizes > inner) & (prizes >= outer)
+            served += ((prizes > 0) & (inner == 0)).sum(axis=0)
+        if layout_cost(self.network, layout, np.empty(len(network.shares))) < min(self.best.cost, network.ceiling):
+            self.best.offer(solution_of(network, layout))
+        owed = prices.of_profit * network.least_profit if prices.of_profit else 0.0
+        sizes = float(network.shares @ np.abs(prices.of_homes)) + abs(owed) + prices.of_profit * network.takings
+        doubt = _ROUNDING * (stops + len(served)) * (sizes + FULL_POINTS + sum(map(abs, won)))
+        bound = math.fsum(network.shares * prices.of_homes) + owed - sum(won) - FULL_POINTS - doubt
+        lacking = network.least_profit + _running_cost(network, layout) - network.takings * (network.shares @ served)
+        return _Round(bound, unserved=1 - served, lacking=float(lacking) if self.money else 0.0, boardings=boardings)
+
+
+def _running_cost(network: Network, layout: Flags) -> float:
+    served = np.flatnonzero(layout).tolist()
+    return sum(leg(network, inner, outer)[2] for inner, outer in itertools.pairwise(served))
+
+
+def _split(contest: Floats, boardings: Floats) -> tuple[int, int] | None:
+    """The home that is most contested among stops far apart, and the mean of those stops."""
+    places, weights = np.arange(len(boardings))[:, None], boardings / np.maximum(boardings.sum(axis=0), 1e-300)
+    means = (places * weights).sum(axis=0)
+    spreads = (np.abs(places - means) * weights).sum(axis=0)
+    scores = (contest + 1e-9) * np.sqrt(spreads) * (np.count_nonzero(boardings, axis=0) > 1)
+    home = int(scores.argmax())
+    used = np.flatnonzero(boardings[:, home])
+    return (home, int(np.clip(means[home], used[0], used[-1] - 1))) if scores[home] > 0 else None
