@@ -22,7 +22,7 @@ MOST_STATES = 10**6
 INFEASIBLE = -1e200
 """The value of a plan for each fault in it: far below any ratio, yet fewer faults are better."""
 _GRACE_SECONDS = 0.25
-"""For finishing the plan in hand, once the time is up."""
+"""For finishing the plan in hand, the first time that a budget ends."""
 _SUMS_BETWEEN_CHECKS = 100_000
 
 
@@ -32,7 +32,7 @@ class Appraiser:
     def __init__(self, instance: RoadWorks, budget: Budget | None = None) -> None:
         """Once the `budget` has no time left, a new state raises `OutOfTime`."""
         self.budget = budget
-        self._given_up_at: dict[Budget, float] = {}
+        self._gives_up_at = math.inf
         self.best: tuple[float, list[int] | None] = INFEASIBLE, None
         self.instance, self.everything = instance, (1 << instance.works) - 1
         self.costs = [
@@ -48,6 +48,7 @@ class Appraiser:
         """The works that change traffic while they last. Building a new road changes nothing until it opens."""
         self.value = instance.days * instance.value_of_time
         self.untouched = self.travel_time(0, 0)
+        self.traffic.keep_time = self._keep_time
 
     def flags(self, works: Iterable[int]) -> Flags:
         """One row of 0 and 1 for each mask. A last column of 0 stands for NO_WORK."""
@@ -89,8 +90,8 @@ class Appraiser:
         return [self.gains[state] for state in states]
 
     @contextlib.contextmanager
-    def until_the_end_of(self, budget: Budget | None) -> Iterator[None]:
-        """A stage with its own time, or with no limit. If the time ends, the stage is left."""
+    def until_the_end_of(self, budget: Budget) -> Iterator[None]:
+        """A stage with its own time. If the time ends, the stage is left."""
         whole, self.budget = self.budget, budget
         with contextlib.suppress(OutOfTime):
             yield
@@ -99,7 +100,8 @@ class Appraiser:
     def _keep_time(self) -> None:
         if self.budget is None or not self.budget.out_of_time():
             return
-        if clock.now() > self._given_up_at.setdefault(self.budget, clock.now() + _GRACE_SECONDS):
+        self._gives_up_at = min(self._gives_up_at, clock.now() + _GRACE_SECONDS)
+        if clock.now() > self._gives_up_at:
             raise OutOfTime
 
     def later_gains(self, years: int) -> float:
@@ -156,13 +158,15 @@ class Appraiser:
     def _is_feasible(self, order: list[int]) -> bool:
         """Without assigning the traffic. Only a year with more closures than the last can cut off a trip."""
         years, _, left_over = self._years(order)
+        if left_over or self.traffic.is_connected(self.traffic.curves_at(self.instance.curves[:, :, 0].argmax(axis=0))):
+            return not left_over  # The links that never close may be enough.
         closed = np.isinf(self.instance.curves[BEFORE, :, 0])
-        for finished, works in [] if left_over else _states_of([*years, 0][: self.instance.horizon]):
+        for finished, works in _states_of([*years, 0][: self.instance.horizon]):
             curves = self.traffic.curves_at(self.stages([finished], [works])[0])
             earlier, closed = closed, np.isinf(curves[:, 0])
             if (closed & ~earlier).any() and not self.traffic.is_connected(curves):
                 return False
-        return not left_over
+        return True
 
 
 def _states_of(years: list[int]) -> list[tuple[int, int]]:

@@ -7,6 +7,7 @@ works, and a knapsack says which of them could be finished by then. The best pri
 flows that would suit everyone best together. As real trips are routed selfishly, some gap always remains.
 """
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..budget import OutOfTime
 from ..runtime.compiled import tight_kernel
 from ..runtime.memory import require_memory
 from .appraisal import Appraiser
@@ -33,7 +35,9 @@ def bounds(appraiser: Appraiser) -> Iterator[float]:
     links, instance = _Links(appraiser), appraiser.instance
     years = min(instance.works, instance.horizon)
     costs, funds = np.array(appraiser.costs[1]), instance.spending_limit * np.arange(years)
-    later = max(0.0, appraiser.later_gains(years))
+    later = math.inf
+    with contextlib.suppress(OutOfTime):
+        later = appraiser.later_gains(years)
     gains, disruptions = np.full(years, np.inf), np.zeros((years, instance.works))
     last_with_a_choice = min(years - 1, math.ceil(costs.sum() / instance.budget))
     steering = np.unique(np.linspace(0, last_with_a_choice, _STEERING_YEARS).round().astype(int))[::-1].tolist()
@@ -54,7 +58,8 @@ def bounds(appraiser: Appraiser) -> Iterator[float]:
             share = _share(step)
             flows, built = flows + share * (routed - flows), built + share * (chosen - built)
             # Each work is under way in exactly one year.
-            benefit = float(gains.sum() + disruptions.max(axis=0).sum()) + later
+            later = min(later, (instance.horizon - years) * (constant + float(finished.sum())))
+            benefit = float(gains.sum() + disruptions.max(axis=0).sum()) + max(0.0, later)
             lowest = min(lowest, benefit / sum(appraiser.costs[1 if benefit > 0 else years]))
             yield lowest
         states[year] = flows, built

@@ -18,10 +18,10 @@ from .instance import Network
 
 Pair = tuple[int, int]
 
-_MOST_SUMS = 10**6
-"""They take a few seconds to list."""
-_FEWEST_SUMS_A_PAIR = 4
-"""As is usual in large networks."""
+_MOST_STEPS = 2 * 10**6
+"""Destinations times arcs. The sums for so many take several seconds to list."""
+_SUMS_A_STEP = 1.5
+"""So many take as long as the usual assignment needs for one arc and one destination."""
 
 
 class Circuit(NamedTuple):
@@ -38,10 +38,11 @@ class Circuit(NamedTuple):
 
 
 def circuit_of(network: Network, out_of_time: Callable[[], bool]) -> Circuit | None:
-    """None if it is too large, or if the time ends first."""
-    if np.count_nonzero(network.trips) * _FEWEST_SUMS_A_PAIR > _MOST_SUMS:
+    """None if it would be too large, or slower than the usual assignment for a single state, or if the time ends."""
+    usual_steps = len(network.trips) * len(network.ends) * (1 + network.two_way)
+    if usual_steps > _MOST_STEPS:
         return None
-    builder = _Builder(network, gives_up=lambda sums: sums > _MOST_SUMS or out_of_time())
+    builder = _Builder(network, gives_up=lambda sums: sums > _SUMS_A_STEP * usual_steps or out_of_time())
     trips = [(builder.key(origin, destination), volume) for destination, origin, volume in network.pairs()]
     if not builder.add_shortcuts() or (routes := builder.add_routes({pair for pair, _ in trips})) is None:
         return None

@@ -5,6 +5,7 @@ curve would defeat. It always starts from the empty network and draws nothing, s
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,9 @@ class Routes(NamedTuple):
     volumes: Floats
 
 
-def equilibrium_flows(roads: Roads, curves: Floats, gap: float) -> Floats | None:
+def equilibrium_flows(
+    roads: Roads, curves: Floats, gap: float, keep_time: Callable[[], None] = lambda: None
+) -> Floats | None:
     """Link flows at which the total time exceeds that on the quickest routes by at most the share `gap`."""
     flows, pairs = np.zeros(len(curves)), len(roads.pairs)
     routes = Routes(np.zeros(pairs + 1, np.int64), np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0))
@@ -37,6 +40,7 @@ def equilibrium_flows(roads: Roads, curves: Floats, gap: float) -> Floats | None
             return None
         if finished_rounds and total_time(roads.bpr, curves, flows) <= quickest * (1 + gap):
             return flows
+        keep_time()
         _balance(roads.bpr, curves, routes, flows)
     raise InputError(f"the equilibrium is not within a gap of {gap:g} after {_MOST_ROUNDS:,} rounds; give a larger gap")
 

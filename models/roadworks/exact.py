@@ -23,9 +23,8 @@ from .prospects import Prospects, packages_of
 _MARGIN = 1e-11
 """The trial ratio lies this share above the best, so that rounding cannot let the best plan hide a better one."""
 _ROUTINGS_WITHOUT_A_LIMIT = 2000
-_SUMS_WITHOUT_A_LIMIT = 5e10
-"""States times the size of the circuit: a few minutes."""
-_TOO_LARGE = "a proof needs too many states of the network; memetic may find a better plan"
+_SUMS_WITHOUT_A_LIMIT, _STEPS_WITHOUT_A_CIRCUIT, _STEPS_LISTED_A_SECOND = 1e11, 3e6, 1e7
+_TOO_LARGE = "a proof needs too many states of the network for this run; memetic may find a better plan"
 _TOO_LATE = "the time limit came before the proof"
 _NO_PLAN = "every order breaks the budget or the horizon, or cuts off some trips"
 
@@ -54,12 +53,11 @@ def prove(instance: RoadWorks, start: Any, budget: Budget) -> Outcome:
             return proof.by_dinkelbach(proof.filled_prospects(own), own)
         except _NoProof as reason:
             note = str(reason)
-    with appraiser.until_the_end_of(None):
-        for bound in itertools.islice(bounds(appraiser), None if budget.time_limit else _ROUTINGS_WITHOUT_A_LIMIT):
-            proof.lower_bound_to(bound)
-            if budget.out_of_time():
-                break
-    return Outcome(appraiser.best[1] or appraiser.guessed_order(), proof.bound, note=note)
+    for bound in itertools.islice(bounds(appraiser), None if budget.time_limit else _ROUTINGS_WITHOUT_A_LIMIT):
+        proof.lower_bound_to(bound)
+        if budget.out_of_time():
+            break
+    return Outcome(appraiser.best[1] or (appraiser.guessed_order() if start is None else start), proof.bound, note=note)
 
 
 class _Proof:
@@ -86,15 +84,12 @@ class _Proof:
         self.offer(sorted(works, key=lambda work: -gains[work] / appraiser.costs[1][work]))
 
     def filled_prospects(self, own: Budget) -> Prospects | None:
-        """None if there is no plan to beat, no room, or no time limit and more than minutes of work."""
+        """None if there is no plan to beat, no room or too little time."""
         appraiser, (ratio, best) = self.appraiser, self.appraiser.best
         if best is None or not (packages := packages_of(appraiser)):
             return None
         steps = sum(2 ** (appraiser.instance.works - package.bit_count()) for package in packages)
-        circuit = appraiser.traffic.circuit
-        if own.time_limit is None and steps > (
-            _SUMS_WITHOUT_A_LIMIT / len(circuit.sums) if circuit else 3 * MOST_STATES
-        ):
+        if steps > _most_steps(appraiser, own):
             return None
         try:
             prospects = Prospects(appraiser, packages, ratio)
@@ -121,6 +116,14 @@ class _Proof:
                 return Outcome(best, ratio, proven=True)
             # No plan has a greater surplus, and none costs less than all works do in year 1.
             self.lower_bound_to(max(found, trial + max(0.0, plan.surplus) / sum(appraiser.costs[1])))
+
+
+def _most_steps(appraiser: Appraiser, budget: Budget) -> float:
+    """Before they give a bound, prospects list every step once. Without a time limit, they may take minutes."""
+    if budget.time_limit is not None:
+        return _STEPS_LISTED_A_SECOND * budget.remaining
+    circuit = appraiser.traffic.circuit
+    return _SUMS_WITHOUT_A_LIMIT / (1 + len(circuit.sums)) if circuit else _STEPS_WITHOUT_A_CIRCUIT
 
 
 def best_plan(appraiser: Appraiser, trial: float, budget: Budget, prospects: Prospects | None = None) -> Plan | None:

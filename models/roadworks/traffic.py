@@ -11,7 +11,7 @@ from .batches import total_times
 from .circuit import circuit_of
 from .equilibrium import equilibrium_flows
 from .incremental import load_in_slices
-from .instance import BEFORE, RoadWorks
+from .instance import BEFORE, SAME_TIME, RoadWorks
 from .routing import all_or_nothing, roads_of, set_routing_times, total_time
 
 MOST_GROWTH = 20.0
@@ -27,10 +27,20 @@ class Traffic:
 
     def __init__(self, instance: RoadWorks, out_of_time: Callable[[], bool] = lambda: False) -> None:
         self.instance, self.roads = instance, roads_of(instance.network)
+        self.keep_time: Callable[[], None] = lambda: None
+        """Called between the rounds of an assignment, and may leave it by raising."""
         has_fixed_slices = instance.assignment == "incremental" and not instance.elasticity
         in_batches = has_fixed_slices and instance.works > _MOST_WORKS_ONE_BY_ONE
-        self.circuit = circuit_of(instance.network, out_of_time) if in_batches else None
         self._curves, self._links = instance.curves.copy(), np.arange(len(instance.work_on))
+        self.circuit = circuit_of(instance.network, out_of_time) if in_batches and not self._ties_last() else None
+
+    def _ties_last(self) -> bool:
+        """Whether routes are still tied when all trips are loaded, as on a grid. A circuit would then only add work."""
+        times = np.empty(len(self._links))
+        set_routing_times(self.roads.bpr, self._curves[BEFORE], self.untouched_flows, times)
+        nudges = 100 * SAME_TIME * np.sin(np.arange(1, len(times) + 1) ** 2)
+        one_way, other_way = (all_or_nothing(self.roads, times * (1 + sign * nudges))[1] for sign in (1, -1))
+        return not np.array_equal(one_way, other_way)
 
     def curves_at(self, stages: Ints) -> Floats:
         return self._curves[stages, self._links]
@@ -46,7 +56,7 @@ class Traffic:
         """None if some trips have no route."""
         instance, roads = self.instance, self.roads if volumes is None else self.roads._replace(volumes=volumes)
         if instance.assignment == "equilibrium":
-            return equilibrium_flows(roads, curves, instance.gap)
+            return equilibrium_flows(roads, curves, instance.gap, self.keep_time)
         flows = np.zeros(len(curves))
         return flows if load_in_slices(roads, curves, instance.slices, flows) else None
 
@@ -58,7 +68,8 @@ class Traffic:
 
         Its fall is the rise in consumer surplus. It is infinite if some trips have no route.
         """
-        if (flows := self.flows(curves)) is None:
+        is_untouched = np.array_equal(curves, self._curves[BEFORE])
+        if (flows := self.untouched_flows if is_untouched else self.flows(curves)) is None:
             return math.inf
         if not self.instance.elasticity or not len(self.roads.volumes):
             return total_time(self.roads.bpr, curves, flows)
@@ -99,6 +110,7 @@ class Traffic:
         for _ in range(_MOST_DEMAND_ROUNDS[instance.assignment]):
             if weights @ miss**2 <= (0.1 * instance.gap) ** 2 or step < 1e-3:
                 break
+            self.keep_time()
             trial = growth + step * miss
             its_flows = self.flows(curves, volumes := given * np.exp(trial))
             assert its_flows is not None

@@ -24,6 +24,8 @@ NINE = instance_of("roadworks", "builtin:nine-nodes")
 def methods_for_many_works(monkeypatch):
     monkeypatch.setattr(prospects, "FEWEST_WORKS", 1)
     monkeypatch.setattr(traffic, "_MOST_WORKS_ONE_BY_ONE", 0)
+    monkeypatch.setattr(traffic.Traffic, "_ties_last", lambda _: False)
+    monkeypatch.setattr(circuit, "_SUMS_A_STEP", math.inf)
 
 
 def test_dinkelbach_takes_three_passes_from_zero():
@@ -113,10 +115,16 @@ def test_plain_lanes_give_the_same_bits_and_only_a_tie_leaves_the_circuit(method
         assert own.net_times(stages).tolist() == compiled.tolist()
 
 
+def test_a_network_whose_ties_last_gets_no_circuit():
+    usual = instance_of("roadworks", "generated:1", nodes=9, works=11)
+    all_alike = dataclasses.replace(usual, curves=np.ones(usual.curves.shape))
+    assert (traffic.Traffic(usual).circuit is None, traffic.Traffic(all_alike).circuit is None) == (False, True)
+
+
 def test_a_circuit_is_given_up_when_it_is_too_large_or_too_late(monkeypatch):
     assert circuit.circuit_of(NINE.network, out_of_time=lambda: True) is None
-    monkeypatch.setattr(circuit, "_MOST_SUMS", len(circuit.circuit_of(NINE.network, lambda: False).sums) - 1)
-    monkeypatch.setattr(circuit, "_FEWEST_SUMS_A_PAIR", 0)
+    assert circuit.circuit_of(NINE.network, lambda: False) is not None
+    monkeypatch.setattr(circuit, "_SUMS_A_STEP", 0.1)
     assert circuit.circuit_of(NINE.network, lambda: False) is None
 
 
