@@ -66,6 +66,7 @@ def main() -> None:
             first = own[own["seed"] == 0].set_index("instance").loc[[one["name"] for one in instances]]
             axes.plot(profits, first["objective"], label=solver, **series_style(index) | {"linestyle": "none"})
         axes.set(title=name, xlabel="Least profit", ylabel="Fitness")
+        axes.locator_params(axis="x", nbins=5)
         rows.append(row)
     legend(figure)
     method = (

@@ -23,8 +23,8 @@ LARGEST = (
     "pmedian data:tsplib/tsp/rl5934.tsp --rounding floor --p 500",
     "tsp data:tsplib/tsp/pla7397.tsp",
 )
-ITERATIONS = 10
-SLOWEST = "roadworks generated:1 --nodes 300 --works 500 --time-limit 5"
+ITERATIONS, LIMIT = 10, 5
+SLOWEST = f"roadworks generated:1 --nodes 300 --works 500 --time-limit {LIMIT}"
 
 
 def measure(words: str) -> tuple[float, float]:
@@ -40,9 +40,9 @@ def measure(words: str) -> tuple[float, float]:
 def main() -> None:
     rows, largest = [], []
     for problem, sizes in SIZES.items():
-        measure(f"{problem} generated:1 {sizes[0]} --iterations {ITERATIONS}")  # The compiler's memory must not count.
         row = [problem]
         for size in sizes:
+            measure(f"{problem} generated:1 {size} --iterations {ITERATIONS}")  # The compiler's memory must not count.
             time, memory = measure(f"{problem} generated:1 {size} --iterations {ITERATIONS}")
             row += [size, f"{time:.3f} s", f"{memory:.0f} MB"]
         rows.append(row)
@@ -50,8 +50,11 @@ def main() -> None:
         measure(f"{words} --iterations 1")
         largest.append([words, f"{measure(f'{words} --time-limit 5')[1]:.0f} MB"])
     started = perf_counter()
-    slowest = f"The solver of {SLOWEST} ran for {measure(SLOWEST)[0]:.1f} s. "
-    slowest += f"With scoring, the whole command took {perf_counter() - started:.1f} s."
+    solving = measure(SLOWEST)[0]
+    slowest = (
+        f"The solver of {SLOWEST} ran for {solving:.1f} s, where the aim is at most {1.1 * LIMIT + 1:g} s. "
+        f"With reading and scoring, the whole command took {perf_counter() - started:.1f} s."
+    )
     publish(rows, largest, slowest)
     print(*rows, *largest, slowest, sep="\n")
 

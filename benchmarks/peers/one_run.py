@@ -21,7 +21,7 @@ def by_exact(problem: str, source: str, options: dict[str, Any], limit: float, f
     from truegap import compare
     from truegap.models.runtime import clock
 
-    compare.solve(problem, "generated:0", solver="exact")
+    compare.solve(problem, "generated:0", solver="exact", time_limit=10)
     started = clock.now()
     result = compare.solve(problem, source, solver="exact", time_limit=limit, certificate=file or None, **options)
     solved = clock.now()

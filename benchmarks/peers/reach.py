@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
@@ -19,7 +20,7 @@ from truegap.compare.reporting.blocks import Table
 from truegap.compare.reporting.wording import percent, seconds
 
 RELEASE_1 = "6c81205cb762a0ad82ff6a16c0d7e6849e53608b"
-LIMIT = 60
+LIMIT, ROAD_LIMIT = 60, 300
 OURS, OLD, CP_SAT, CERTIFIED = "exact", "release 1", "CP-SAT", "exact, with a certificate"
 MEMETIC, OLD_MEMETIC = "memetic", f"memetic of {OLD}"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -31,6 +32,7 @@ class Work(NamedTuple):
     problem: str
     source: str
     options: dict[str, Any]
+    limit: float = LIMIT
 
 
 def _file(name: str) -> str:
@@ -40,6 +42,7 @@ def _file(name: str) -> str:
 _HARD = "pr76 ts225 pr226 gr229 gil262 pr299 lin318 rd400 pr439 pcb442 d493 att532 u574 rat783 pr1002"
 _SMALL = "kroA100 ch150 pr152 rat195 d198 kroA200 gr202 a280 kro124p.atsp ftv170.atsp"
 _MEDIANS = {"fl1400": (50, 100, 200, 300), "pcb3038": (20, 100, 300, 500), "rl5934": (1000,)}
+_ROAD_SEEDS = range(1, 5)
 WORKS = [
     *(Work("tours", name, "tsp", _file(name), {}) for name in _HARD.split()),
     *(Work("small tours", name.split(".")[0], "tsp", _file(name), {}) for name in _SMALL.split()),
@@ -54,6 +57,11 @@ WORKS = [
         for alpha in (5, 7, 9)
     ),
     Work("rounds", "200 lots, 800 customers, p=50", "parking", "generated:1", {"lots": 200, "customers": 800, "p": 50}),
+    *(
+        Work("roads", f"seed {seed}, {works} works", "roadworks", f"generated:{seed}", {"works": works}, ROAD_LIMIT)
+        for seed in _ROAD_SEEDS
+        for works in (16, 20)
+    ),
 ]
 _OPTIMA = {"u1817": 57201, "pr2392": 378032, "pcb3038": 137694}
 SEARCHES = [
@@ -81,31 +89,29 @@ def measure(group: str, jobs: int) -> pd.DataFrame:
         rows = list(pool.map(lambda pair: _run(*pair, folder), methods))
         proven = [work for (work, method), row in zip(methods, rows, strict=True) if method == OURS and row["proved"]]
         rows += pool.map(
-            lambda work: _run(work, CERTIFIED, folder), [one for one in proven if one.problem != "parking"]
+            lambda work: _run(work, CERTIFIED, folder), [one for one in proven if one.problem in ("tsp", "pmedian")]
         )
     return pd.DataFrame(rows)
 
 
 def _run(work: Work, method: str, folder: str) -> dict[str, Any]:
-    words = [method, work.problem, work.source, json.dumps(work.options), str(LIMIT)]
+    words = [method, work.problem, work.source, json.dumps(work.options), str(work.limit)]
     words += [str(Path(folder, f"{work.instance}.json.gz"))] * (method == CERTIFIED)
     settings = os.environ | _ONE_THREAD | ({"PYTHONPATH": folder} if method.endswith(OLD) else {})
     command = [sys.executable, str(Path(__file__).with_name("one_run.py")), *words]
     answer = json.loads(subprocess.run(command, env=settings, stdout=subprocess.PIPE, check=True).stdout)
-    proved = answer["status"] == "optimal" and answer["seconds"] <= LIMIT
+    proved = answer["status"] == "optimal" and answer["seconds"] <= work.limit
     row = {"group": work.group, "instance": work.instance, "solver": method, "proved": proved} | answer
     print(*row.values(), file=sys.stderr)
     return row
 
 
-def _cell(run: Any) -> str:
-    if run.proved:
-        return seconds(run.seconds)
+def _gap(run: Any) -> str:
     is_bounded = pd.notna(run.objective) and pd.notna(run.bound)
     return f"open by {percent(100 * (1 - run.bound / run.objective))}" if is_bounded else "no answer"
 
 
-def _table(name: str, runs: pd.DataFrame) -> Table:
+def _table(name: str, runs: pd.DataFrame, unproven: Callable[[Any], str] = _gap) -> Table:
     rows = []
     for instance, own in runs.groupby("instance", sort=False):
         optima = {f"{value:.10g}" for value in own["objective"][own["status"] == "optimal"]}
@@ -113,7 +119,7 @@ def _table(name: str, runs: pd.DataFrame) -> Table:
             raise SystemExit(f"the proofs of {instance} disagree: {optima}")
         rows.append(
             {"Instance": instance, "Optimum": "".join(optima) or "-"}
-            | {run.solver: _cell(run) for run in own.itertuples()}
+            | {run.solver: seconds(run.seconds) if run.proved else unproven(run) for run in own.itertuples()}
         )
     return Table.of(name, rows)
 
@@ -138,6 +144,25 @@ def _speed(runs: pd.DataFrame) -> Contest:
         "10 times as fast",
         ratio >= 10,
         _table("small-tours", tours[tours["group"] == "small tours"]),
+    )
+
+
+def _roads(runs: pd.DataFrame) -> Contest:
+    """Where release 1 gives up on 16 works, the time until then counts, which is less than a proof would need."""
+    runs = runs[runs["group"] == "roads"]
+    ours, old = (
+        runs[(runs["solver"] == solver) & runs["instance"].str.endswith(size)]
+        for solver, size in ((OURS, "20 works"), (OLD, "16 works"))
+    )
+    ratios = old["seconds"].to_numpy() / ours["seconds"].to_numpy()
+    table = _table("roads", runs, unproven=lambda run: f"no proof after {seconds(run.seconds)}")
+    return Contest(
+        f"Prove 20 road works on {len(ours)} generated networks, {ROAD_LIMIT} s each",
+        f"{ours['proved'].sum()} of {len(ours)}, each in {1 / ratios.min():.2f} of that time or less",
+        f"{OLD} on 16 works: {old['proved'].sum()} of {len(old)}, {seconds(old['seconds'].mean())} in the mean",
+        "All, in that time",
+        bool(ours["proved"].all() and ratios.min() >= 1),
+        table,
     )
 
 
@@ -193,6 +218,7 @@ def contests(runs: pd.DataFrame) -> list[Contest]:
         _speed(runs),
         _count(runs, "medians", f"Prove nine large p-medians, {LIMIT} s each", 7),
         _count(runs, "rounds", f"Prove six ring-stars and a round with 200 lots, {LIMIT} s each", 5),
+        _roads(runs),
         _certificates(runs),
         _searches(runs),
     ]

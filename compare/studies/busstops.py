@@ -1,5 +1,6 @@
 """The bus stop study's two findings, put to the test, with maps."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,15 @@ from ..catalogue import built_in_problem
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.side_by_side import draw_solutions
-from ..reporting.wording import share
+from ..reporting.wording import percent, share
 from ..results.records import Run
+from .proof_reach import gap_left, reach_table
 from .study import Study
 
 _SMALL, _FULL = "Small town", "800 candidates"
 _TOWNS = {_SMALL: "small-town", _FULL: "generated-1"}
 """The instance of each group that is shown."""
+_AIM = 0.3
 
 
 def _best_by_generation(run: Run) -> Floats:
@@ -95,4 +98,15 @@ def _maps(study: Study) -> list[Block]:
     return blocks
 
 
-SECTIONS = [_fitness_by_generation, _final_layouts, _maps]
+def _reach(study: Study) -> list[Block]:
+    groups = [case.group for case in study.results.cases]
+    widest = max((gap_left(study, index) for index, group in enumerate(groups) if group == _FULL), default=math.inf)
+    text = (
+        f"At the study's size the aim is a gap of {_AIM}% or less. The widest gap there is {percent(widest)}, so the "
+        f"aim is {'met' if widest <= _AIM else 'missed'}. The pareto report has the operator's profit."
+    )
+    larger = [index for index, group in enumerate(groups) if not group.startswith(_SMALL)]
+    return [Heading("How far the proof reaches"), Paragraph(text), reach_table(study, larger)]
+
+
+SECTIONS = [_reach, _fitness_by_generation, _final_layouts, _maps]

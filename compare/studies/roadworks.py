@@ -13,6 +13,7 @@ from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.wording import percent, seconds
 from ..results.results import by_solver, error_of
+from .proof_reach import reach_table
 from .study import Study
 
 _PUBLISHED_PLANS = {
@@ -118,7 +119,7 @@ def _against_random_orders(study: Study) -> list[Block]:
         "751.49 for three variants) cannot be reproduced without its inputs. On our generated case, "
         f"{(ga['objective'] > ratios.max()).sum()} of {len(ga)} runs of ga beat 10,000 random orders. "
         "All solvers have the same time limit. ga may end earlier by its own rules, which ga-unlimited lifts. "
-        "The smaller samples are the first orders of the largest. No optimum is proven at this size."
+        "The smaller samples are the first orders of the largest."
     )
     return [
         Heading("Against random orders"),
@@ -148,10 +149,19 @@ def _anaheim(study: Study) -> list[Block]:
     text = (
         f"The works widen the {instance.works} links with most delay, of {len(instance.work_on)}. The best plan found "
         f"has a ratio of {reference.value:.4f}, and no plan has more than {reference.bound:.4f}. That bound holds "
-        "however the trips are routed, so much of the gap is what selfish routing loses, which no plan can win."
+        "however the trips are routed, so it counts what better routing could win, which no plan can."
     )
     caption = "The best schedule found for Anaheim. Gains are in thousands of units of total travel time."
     return [Heading("Wider links for Anaheim"), Paragraph(text), _schedule(instance, order, "anaheim", caption)]
 
 
-SECTIONS = [_published_plans, _sixteen_settings, _against_random_orders, _sioux_falls, _anaheim]
+def _reach(study: Study) -> list[Block]:
+    text = (
+        "Beyond 24 works exact gives only the bound from prices. The peers report sets its time for 20 works beside "
+        "release 1's for 16, and the scale report has the time limit and the scoring of 500 works."
+    )
+    larger = [index for index, case in enumerate(study.results.cases) if not case.group.startswith("Nine nodes")]
+    return [Heading("How far the proof reaches"), Paragraph(text), reach_table(study, larger)]
+
+
+SECTIONS = [_reach, _published_plans, _sixteen_settings, _against_random_orders, _sioux_falls, _anaheim]

@@ -1,0 +1,25 @@
+"""A table of what `exact` achieved on each instance of a study: a proof, or a gap to its bound."""
+
+from ..reporting.blocks import Table
+from ..reporting.wording import percent, seconds
+from ..results.results import error_of
+from .study import Study, Unavailable
+
+
+def gap_left(study: Study, index: int) -> float:
+    """The most that the reference may fall short of the optimum, in percent."""
+    case, reference = study.results.cases[index], study.results.references[index]
+    if reference.value is None or reference.bound is None:
+        raise Unavailable(f"exact gave no bound for {case.label}")
+    return error_of(reference.value, reference.bound, case)
+
+
+def reach_table(study: Study, indices: list[int]) -> Table:
+    rows = []
+    for index in indices:
+        case = study.results.cases[index]
+        if (proof := study.results.proof(case)) is None:
+            raise Unavailable(f"exact did not run on {case.label}")
+        gap = "proven" if proof.status == "optimal" else percent(gap_left(study, index))
+        rows.append({"Instance": case.label, "Time of exact": seconds(proof.seconds), "Gap to the bound": gap})
+    return Table.of("reach", rows)
