@@ -21,5 +21,6 @@ def reach_table(study: Study, indices: list[int]) -> Table:
         if (proof := study.results.proof(case)) is None:
             raise Unavailable(f"exact did not run on {case.label}")
         gap = "proven" if proof.status == "optimal" else percent(gap_left(study, index))
-        rows.append({"Instance": case.label, "Time of exact": seconds(proof.seconds), "Gap to the bound": gap})
+        row = {"Group": case.group, "Instance": case.label, "Time of exact": seconds(proof.seconds)}
+        rows.append(row | {"Gap to the bound": gap})
     return Table.of("reach", rows)
