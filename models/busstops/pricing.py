@@ -64,7 +64,7 @@ def search(network: Network, terms: int, best: Incumbent, budget: Budget) -> Non
         while parts and not best.proven:
             part = heapq.heappop(parts)
             split = pricer.tighten(part, others=min(stuck, parts[0].bound if parts else math.inf))
-            if part.bound <= best.cutoff:
+            if not pricer.closes(part):
                 stuck = stuck if split else min(stuck, part.bound)
                 for half in _halves(part, *split) if split else ():
                     heapq.heappush(parts, half)
@@ -99,6 +99,10 @@ class _Pricer:
         # In this unit, the slope of the profit is about as large as a home's. It is 0 if no profit is asked.
         self.money = 1 / (abs(network.least_profit) + network.takings or 1.0)
 
+    def closes(self, part: _Part) -> bool:
+        """Whether the part has no better layout, or none at all."""
+        return part.bound > min(self.best.cutoff, self.network.ceiling)
+
     def tighten(self, part: _Part, others: float) -> tuple[int, int] | None:
         """Raise the part's bound until it stalls. Returns a home and the stop after which to split it, if any helps."""
         best, shares, places = self.best, self.network.shares, np.arange(len(self.network.optional))[:, None]
@@ -111,7 +115,8 @@ class _Pricer:
             if found.bound > record:
                 part.prices, part.bound = prices, max(part.bound, found.bound)
                 best.raise_bound(min(others, part.bound))
-            gap = min(best.cost - found.bound, _WIDEST_GAP)
+            # Where no layout makes the profit, the bound must be able to grow without end.
+            gap = min(best.cost - found.bound, max(_WIDEST_GAP, part.bound + FULL_POINTS))
             idle = 0 if found.bound > record + _CLEAR_GAIN * gap else idle + 1
             record = max(record, found.bound)
             if idle >= _PATIENCE:
@@ -121,7 +126,7 @@ class _Pricer:
             steepness = float(shares @ unserved**2) + lacking**2
             contest = _MEMORY * contest + np.abs(unserved) + (found.boardings.sum(axis=0) > 1)
             boardings = _MEMORY * boardings + found.boardings
-            if part.bound > best.cutoff or not steepness:
+            if self.closes(part) or not steepness:
                 break
             prices = Prices(
                 of_homes=np.minimum(self.ceilings, prices.of_homes + step * gap / steepness * unserved),

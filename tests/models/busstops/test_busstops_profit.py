@@ -48,10 +48,15 @@ def test_every_solver_and_the_bound_against_enumeration(seed, share):
     for solver in ("memetic", "local-search", "random"):
         assert run("busstops", town, solver).objective == about(best)
     assert run("busstops", town, "ga", generations=50).objective in [*values, None]
+    state = Incumbent.of_maximum(partial(score, town), Budget(sense="max"))
+    pricing.search(network_of(town), terms(town), state, Budget())
     if values:
-        state = Incumbent.of_maximum(partial(score, town), Budget(sense="max"))
-        pricing.search(network_of(town), terms(town), state, Budget())
         assert best - 1e-9 <= -min(state.bound, state.cost) <= fitness_bound(network_of(town)) + 1e-6
+
+
+def test_prices_prove_that_a_large_town_cannot_make_a_profit():
+    town = instance_of("busstops", "generated:1", candidates=250, ticket=1, running_cost=5, min_profit=1000)
+    assert run("busstops", town, "exact").status == "infeasible"
 
 
 def test_a_subsidy_on_the_command_line(truegap):
