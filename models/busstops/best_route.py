@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..runtime.compiled import kernel, tight_kernel
 from .bounds import OPTIMISM
 from .instance import SHARE_POINTS, TIE
@@ -31,6 +31,8 @@ class Fronts(NamedTuple):
 
     labels: Floats
     sizes: Ints
+    barred: Flags
+    """Optional stops that no route may serve."""
 
 
 @kernel
@@ -41,6 +43,8 @@ def extend(network: Network, prices: Prices, fronts: Fronts, first: int, end: in
     totals, offers, merged = np.empty(most_labels), np.empty((most_labels, 3)), np.empty((room + most_labels, 3))
     for inner in range(first, end):
         own = fronts.labels[inner]
+        if fronts.barred[inner]:
+            continue
         if network.is_terminus[inner]:
             own[0, RIDE], own[0, BANKED], own[0, PARENT], fronts.sizes[inner] = 0.0, 0.0, 0.0, 1
         size = fronts.sizes[inner] = _coarsen(own, int(fronts.sizes[inner]), most_labels)
@@ -55,6 +59,8 @@ def extend(network: Network, prices: Prices, fronts: Fronts, first: int, end: in
         for outer in range(inner + 1, len(network.optional)):
             if network.is_terminus[outer]:
                 break
+            if fronts.barred[outer]:
+                continue
             offered = _offer(network, prices, fronts, inner, outer, near[:count], prizes, totals, offers)
             if offered:
                 known = fronts.labels[outer]

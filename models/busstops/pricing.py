@@ -2,24 +2,24 @@
 
 At any prices, the homes cost at least their prices less what the routes can win from them, each route on its own. So
 the routes need not agree, and subgradient steps push the prices to where each home is served once. One more price
-stands for the profit. Where that stalls, the search splits the stops at which a contested home may board.
+stands for the profit. Where that stalls, the search goes on in two `parts`.
 """
 
 import contextlib
 import heapq
 import itertools
 import math
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats
 from ..budget import Budget, OutOfTime
 from ..proofs import Incumbent
 from .best_route import Fronts, Prices, extend, retrace
 from .instance import SHARE_POINTS, TIE
 from .network import FULL_POINTS, Network, layout_cost, layout_of, leg, solution_of
+from .parts import Evidence, Part
 
 _FEWEST_LABELS, _MOST_LABELS = 4, 512
 _WORK_A_ROUND, _WORK_BETWEEN_CHECKS, _WORK_WITHOUT_A_LIMIT = 2e10, 5e8, 2e12
@@ -30,23 +30,12 @@ _FIRST_MARGIN, _WIDEST_GAP = 1.0, 5.0
 _FIRST_STEP, _LEAST_STEP, _PATIENCE = 1.5, 0.3, 3
 """A step is a share of the gap. It is halved after so many rounds without a clear gain."""
 _CLEAR_GAIN = 0.02
-_MEMORY = 0.9
-"""What a round's evidence for a split is still worth one round later."""
 _ROUNDING = 1e-14
-
-
-@dataclass(order=True)
-class _Part:
-    """The layouts in which each home that rides boards at a stop from `first` to `last`."""
-
-    bound: float
-    prices: Prices = field(compare=False)
-    first: Ints = field(compare=False)
-    last: Ints = field(compare=False)
 
 
 class _Round(NamedTuple):
     bound: float
+    layout: Flags
     unserved: Floats
     """For each home, 1 less the number of times that it is served."""
     lacking: float
@@ -57,18 +46,18 @@ class _Round(NamedTuple):
 
 def search(network: Network, terms: int, best: Incumbent, budget: Budget) -> None:
     """Raise the bound of `best`, and offer it the layouts that turn up, until it is proven or the time is up."""
-    pricer, (stops, homes) = _Pricer(network, terms, best, budget), network.access.shape
-    parts = [_Part(best.bound, _first_prices(network, best), first=np.zeros(homes, int), last=np.full(homes, stops))]
-    stuck = math.inf  # The least bound of the parts that can be neither closed nor split.
+    pricer, parts = (
+        _Pricer(network, terms, best, budget),
+        [Part.whole(network, best.bound, _first_prices(network, best))],
+    )
     with contextlib.suppress(OutOfTime):
         while parts and not best.proven:
             part = heapq.heappop(parts)
-            split = pricer.tighten(part, others=min(stuck, parts[0].bound if parts else math.inf))
-            if not pricer.closes(part):
-                stuck = stuck if split else min(stuck, part.bound)
-                for half in _halves(part, *split) if split else ():
+            evidence = pricer.tighten(part, others=parts[0].bound if parts else math.inf)
+            if not pricer.closes(part):  # With no halves it has one layout, which was offered.
+                for half in evidence.halves(part):
                     heapq.heappush(parts, half)
-            best.raise_bound(min(stuck, parts[0].bound if parts else math.inf))
+            best.raise_bound(parts[0].bound if parts else math.inf)
 
 
 def _first_prices(network: Network, best: Incumbent) -> Prices:
@@ -81,17 +70,11 @@ def _first_prices(network: Network, best: Incumbent) -> Prices:
     return Prices(of_homes=np.minimum(without_bus, costs + _FIRST_MARGIN), of_profit=0.0)
 
 
-def _halves(part: _Part, home: int, stop: int) -> tuple[_Part, _Part]:
-    first, last = part.first.copy(), part.last.copy()
-    first[home], last[home] = stop + 1, stop
-    return _Part(part.bound, part.prices, part.first, last), _Part(part.bound, part.prices, first, part.last)
-
-
 class _Pricer:
     def __init__(self, network: Network, terms: int, best: Incumbent, budget: Budget) -> None:
         self.network, self.best, self.budget, stops = network, best, budget, len(network.optional)
         self.labels = int(np.clip(_WORK_A_ROUND / terms, _FEWEST_LABELS, _MOST_LABELS))
-        self.fronts = Fronts(np.empty((stops, 2 * self.labels, 3)), np.zeros(stops, np.int64))
+        self.fronts = Fronts(np.empty((stops, 2 * self.labels, 3)), np.zeros(stops, np.int64), np.zeros(stops, bool))
         self.stops_at_once = math.ceil(stops * _WORK_BETWEEN_CHECKS / (terms * self.labels))
         self.rounds = 0
         self.most_rounds = min(_WORK_WITHOUT_A_LIMIT / (terms * self.labels), _MOST_ROUNDS_WITHOUT_A_LIMIT)
@@ -99,17 +82,15 @@ class _Pricer:
         # In this unit, the slope of the profit is about as large as a home's. It is 0 if no profit is asked.
         self.money = 1 / (abs(network.least_profit) + network.takings or 1.0)
 
-    def closes(self, part: _Part) -> bool:
+    def closes(self, part: Part) -> bool:
         """Whether the part has no better layout, or none at all."""
         return part.bound > min(self.best.cutoff, self.network.ceiling)
 
-    def tighten(self, part: _Part, others: float) -> tuple[int, int] | None:
-        """Raise the part's bound until it stalls. Returns a home and the stop after which to split it, if any helps."""
-        best, shares, places = self.best, self.network.shares, np.arange(len(self.network.optional))[:, None]
-        allowed = (part.first <= places) & (places <= part.last)
-        network = self.network._replace(access=np.where(allowed, self.network.access, np.inf))
+    def tighten(self, part: Part, others: float) -> Evidence:
+        """Raise the part's bound until it stalls. `others` is the least bound of all other parts."""
+        best, network, evidence = self.best, part.within(self.network), Evidence(self.network)
+        self.fronts.barred[:] = part.barred
         prices, step, idle, record = part.prices, _FIRST_STEP, 0, -math.inf
-        contest, boardings = np.zeros(len(shares)), np.zeros(allowed.shape)
         while step >= _LEAST_STEP:
             found = self._round(network, prices)
             if found.bound > record:
@@ -123,16 +104,15 @@ class _Pricer:
                 step, idle = step / 2, 0
             unserved = np.where(prices.of_homes < self.ceilings, found.unserved, np.minimum(found.unserved, 0.0))
             lacking = self.money * (found.lacking if prices.of_profit else max(0.0, found.lacking))
-            steepness = float(shares @ unserved**2) + lacking**2
-            contest = _MEMORY * contest + np.abs(unserved) + (found.boardings.sum(axis=0) > 1)
-            boardings = _MEMORY * boardings + found.boardings
+            steepness = float(network.shares @ unserved**2) + lacking**2
+            evidence.add(found.layout, found.boardings, unserved)
             if self.closes(part) or not steepness:
                 break
             prices = Prices(
                 of_homes=np.minimum(self.ceilings, prices.of_homes + step * gap / steepness * unserved),
                 of_profit=max(0.0, prices.of_profit + step * gap / steepness * lacking * self.money),
             )
-        return _split(shares * contest, boardings)
+        return evidence
 
     def _round(self, network: Network, prices: Prices) -> _Round:
         stops, self.rounds = len(network.optional), self.rounds + 1
@@ -149,27 +129,21 @@ class _Pricer:
             outer, inner = np.roll(prizes, 1, axis=0), np.roll(prizes, -1, axis=0)  # The terminus has no prizes.
             layout[route], boardings[route] = True, (prizes > inner) & (prizes >= outer)
             served += ((prizes > 0) & (inner == 0)).sum(axis=0)
-        if layout_cost(self.network, layout, np.empty(len(network.shares))) < min(self.best.cost, network.ceiling):
-            self.best.offer(solution_of(network, layout))
+        is_decided = not (network.optional & ~self.fronts.barred).any()  # Then the scorer alone has the last word.
+        if is_decided or layout_cost(self.network, layout, np.empty(len(served))) < min(
+            self.best.cost, network.ceiling
+        ):
+            self.best.offer(solution_of(self.network, layout))
         owed = prices.of_profit * network.least_profit if prices.of_profit else 0.0
         sizes = float(network.shares @ np.abs(prices.of_homes)) + abs(owed) + prices.of_profit * network.takings
         doubt = _ROUNDING * (stops + len(served)) * (sizes + FULL_POINTS + sum(map(abs, won)))
         bound = math.fsum(network.shares * prices.of_homes) + owed - sum(won) - FULL_POINTS - doubt
         lacking = network.least_profit + _running_cost(network, layout) - network.takings * (network.shares @ served)
-        return _Round(bound, unserved=1 - served, lacking=float(lacking) if self.money else 0.0, boardings=boardings)
+        return _Round(
+            bound, layout, unserved=1 - served, lacking=float(lacking) if self.money else 0.0, boardings=boardings
+        )
 
 
 def _running_cost(network: Network, layout: Flags) -> float:
     served = np.flatnonzero(layout).tolist()
     return sum(leg(network, inner, outer)[2] for inner, outer in itertools.pairwise(served))
-
-
-def _split(contest: Floats, boardings: Floats) -> tuple[int, int] | None:
-    """The home that is most contested among stops far apart, and the mean of those stops."""
-    places, weights = np.arange(len(boardings))[:, None], boardings / np.maximum(boardings.sum(axis=0), 1e-300)
-    means = (places * weights).sum(axis=0)
-    spreads = (np.abs(places - means) * weights).sum(axis=0)
-    scores = (contest + 1e-9) * np.sqrt(spreads) * (np.count_nonzero(boardings, axis=0) > 1)
-    home = int(scores.argmax())
-    used = np.flatnonzero(boardings[:, home])
-    return (home, int(np.clip(means[home], used[0], used[-1] - 1))) if scores[home] > 0 else None

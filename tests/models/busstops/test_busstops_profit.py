@@ -50,8 +50,8 @@ def test_every_solver_and_the_bound_against_enumeration(seed, share):
     assert run("busstops", town, "ga", generations=50).objective in [*values, None]
     state = Incumbent.of_maximum(partial(score, town), Budget(sense="max"))
     pricing.search(network_of(town), terms(town), state, Budget())
-    if values:
-        assert best - 1e-9 <= -min(state.bound, state.cost) <= fitness_bound(network_of(town)) + 1e-6
+    assert (state.proven, -state.cost) == (True, about(best) if values else -np.inf)
+    assert -state.cost <= fitness_bound(network_of(town)) + 1e-6
 
 
 def test_prices_prove_that_a_large_town_cannot_make_a_profit():
