@@ -96,6 +96,8 @@ class _Links:
         self.times = np.empty((3, len(instance.work_on), len(self.grid)))
         for stage in (BEFORE, DURING, AFTER):
             _tabulate(traffic.roads.bpr, instance.curves[stage].copy(), self.grid, self.times[stage])
+        # A curve may be given whose speed rises with the flow. The least time from each flow on never falls.
+        np.fmin.accumulate(self.times[..., ::-1], axis=2, out=self.times[..., ::-1])
         self.worked = np.flatnonzero(instance.work_on != NO_WORK)
 
     def marginal_times(self, flows: Floats, built: Floats) -> Floats:

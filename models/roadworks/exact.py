@@ -2,7 +2,7 @@
 
 A year's gain and cost depend only on what is finished, the year and its works. So for a trial ratio L the programme
 finds the plan with the greatest benefit - L * cost, and if that plan's ratio is not above L, no plan's is.
-From a dozen works or so, `prospects` come first, and leave the programme only a few plans to follow.
+From 11 works on, `prospects` come first, and leave the programme only a few plans to follow.
 """
 
 import functools
@@ -84,7 +84,7 @@ class _Proof:
         self.offer(sorted(works, key=lambda work: -gains[work] / appraiser.costs[1][work]))
 
     def filled_prospects(self, own: Budget) -> Prospects | None:
-        """None if there is no plan to beat, no room or too little time."""
+        """None if there is no plan to beat, no room, no finite prices or too little time."""
         appraiser, (ratio, best) = self.appraiser, self.appraiser.best
         if best is None or not (packages := packages_of(appraiser)):
             return None
@@ -93,10 +93,10 @@ class _Proof:
             return None
         try:
             prospects = Prospects(appraiser, packages, ratio)
+            for bound in prospects.fill(own):
+                self.lower_bound_to(bound)
         except InputError:
             return None
-        for bound in prospects.fill(own):
-            self.lower_bound_to(bound)
         return prospects
 
     def by_dinkelbach(self, prospects: Prospects | None, own: Budget) -> Outcome:

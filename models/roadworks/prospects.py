@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..budget import Budget, OutOfTime
+from ..errors import InputError
 from ..runtime.lanes import LANES
 from ..runtime.memory import require_memory
 from .appraisal import Appraiser
@@ -131,6 +132,8 @@ class Prospects:
             if budget.out_of_time():
                 break
         constants, of_finished, of_works = (np.array(part) for part in zip(*found, strict=True))
+        if not all(np.isfinite(part).all() for part in (constants, of_finished, of_works)):
+            raise InputError("the links' times are too large for prices")
         columns = np.resize(np.arange(len(found)), (-(-len(found) // LANES), LANES))
         parts = constants, of_finished.T, in_packages @ of_works.T
         return Hopes(*(np.ascontiguousarray(part[..., columns]) for part in parts))

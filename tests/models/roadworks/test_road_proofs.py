@@ -11,7 +11,7 @@ from awkward_roads import awkward, scored_plans
 
 from support import about, instance_of, run
 from truegap.models import Budget, InputError
-from truegap.models.roadworks import batches, circuit, exact, prospects, score, traffic
+from truegap.models.roadworks import Network, RoadWorks, batches, circuit, exact, prospects, score, traffic
 from truegap.models.roadworks.appraisal import INFEASIBLE, Appraiser
 from truegap.models.roadworks.bounds import bounds
 from truegap.models.roadworks.scorer import _plain_time, accounts
@@ -145,6 +145,35 @@ def test_prospects_keep_every_plan_that_beats_their_trial(seed, budget, carry_ov
             rest = sum(later.gain - best[0] * later.cost for later in years[gone:])
             assert rest <= own.table[finished, gone] + own.doubt
             finished |= sum(1 << work for work in year.works)
+
+
+@pytest.mark.parametrize("change", ["overflow", "equilibrium", "elasticity"])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_pruning_loses_no_optimum_on_other_kinds_of_traffic(change, methods_for_many_works):
+    for seed in range(3):
+        usual = instance_of("roadworks", f"generated:{seed}", nodes=6, works=5)
+        steep = usual.curves * [1, 0, 0, 0, 0] + [0, 1e5, 0.15, 2000, 0]
+        changes = {
+            "overflow": {"curves": steep, "network": dataclasses.replace(usual.network, link_function="bpr")},
+            "equilibrium": {"assignment": "equilibrium"},
+            "elasticity": {"elasticity": 0.5},
+        }
+        instance = dataclasses.replace(usual, **changes[change])
+        best = max(map(Appraiser(instance).ratio, map(list, itertools.permutations(range(5)))))
+        proof = exact.prove(instance, None, Budget(sense="max"))
+        assert (proof.proven, proof.bound) == (True, about(best))
+        assert best <= min(itertools.islice(bounds(Appraiser(instance)), 50))
+
+
+def test_the_bound_holds_where_the_speed_rises_with_the_flow():
+    """No file may say so, but an instance from Python can. Ten trips take 10 before the work, and 1 after."""
+    steady, rising = (10, 1, 2, 10, 10), (10, 1, 2, 1, 100)
+    instance = RoadWorks(
+        Network([[0, 1]], [[0, 10], [0, 0]]), [[steady], [steady], [rising]], [0], [1], [0], 1, 2, 1, 1
+    )
+    assert score(instance, [0]) == about(9)
+    longer = dataclasses.replace(instance, work_on=[1], base_costs=[1, 1], cost_slopes=[0, 0], work_ids=())
+    assert score(longer, [1, 0]) <= min(itertools.islice(bounds(Appraiser(longer)), 50))
 
 
 def test_a_dozen_works_have_the_same_optimum_without_prospects(monkeypatch):
