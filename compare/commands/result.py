@@ -123,4 +123,4 @@ def in_words(value: Any) -> str:
         return "; ".join(f"{name}: {in_words(item)}" for name, item in value.items())
     if isinstance(value, list):
         return ("; " if value and isinstance(value[0], list) else ", ").join(map(in_words, value))
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return str(value)
