@@ -46,10 +46,8 @@ class _Round(NamedTuple):
 
 def search(network: Network, terms: int, best: Incumbent, budget: Budget) -> None:
     """Raise the bound of `best`, and offer it the layouts that turn up, until it is proven or the time is up."""
-    pricer, parts = (
-        _Pricer(network, terms, best, budget),
-        [Part.whole(network, best.bound, _first_prices(network, best))],
-    )
+    pricer = _Pricer(network, terms, best, budget)
+    parts = [Part.whole(network, best.bound, _first_prices(network, best))]
     with contextlib.suppress(OutOfTime):
         while parts and not best.proven:
             part = heapq.heappop(parts)
@@ -130,9 +128,8 @@ class _Pricer:
             layout[route], boardings[route] = True, (prizes > inner) & (prizes >= outer)
             served += ((prizes > 0) & (inner == 0)).sum(axis=0)
         is_decided = not (network.optional & ~self.fronts.barred).any()  # Then the scorer alone has the last word.
-        if is_decided or layout_cost(self.network, layout, np.empty(len(served))) < min(
-            self.best.cost, network.ceiling
-        ):
+        cost = layout_cost(self.network, layout, np.empty(len(served)))
+        if is_decided or cost < min(self.best.cost, network.ceiling):
             self.best.offer(solution_of(self.network, layout))
         owed = prices.of_profit * network.least_profit if prices.of_profit else 0.0
         sizes = float(network.shares @ np.abs(prices.of_homes)) + abs(owed) + prices.of_profit * network.takings

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints, indices
 from ..errors import InvalidSolution
 from .instance import AFTER, BEFORE, DURING, LEAST_TIME, LOWEST_SPEED, SAME_TIME, Network, RoadWorks
-from .traffic import Traffic
+from .traffic import Traffic, has_fixed_slices
 
 _MOST_PLAIN_WORK = 2e7
 """Works times slices times zones times links. Beyond it the plain assignment would take more than seconds."""
@@ -90,7 +90,7 @@ def _stages(instance: RoadWorks, finished: Collection[int], under_way: Collectio
 
 def _travel_times(instance: RoadWorks, states: list[list[int]]) -> list[float]:
     work = instance.works * instance.slices * len(instance.network.trips) * len(instance.work_on)
-    if instance.assignment == "incremental" and not instance.elasticity and work <= _MOST_PLAIN_WORK:
+    if has_fixed_slices(instance) and work <= _MOST_PLAIN_WORK:
         return [_plain_time(instance, stages) for stages in states]
     traffic, threads = Traffic(instance), min(8, os.cpu_count() or 1)
     if len(states) <= _MOST_YEARS_ON_ONE_THREAD:

@@ -22,6 +22,11 @@ _MOST_WORKS_ONE_BY_ONE = 10
 """So few have too few states to repay the compiling of batches."""
 
 
+def has_fixed_slices(instance: RoadWorks) -> bool:
+    """Whether a state takes a fixed number of routings, with no rounds towards an equilibrium or a demand."""
+    return instance.assignment == "incremental" and not instance.elasticity
+
+
 class Traffic:
     """With an elasticity E, a pair makes `trips * (t / t0) ** -E` trips, where t0 is its time before any work."""
 
@@ -29,8 +34,7 @@ class Traffic:
         self.instance, self.roads = instance, roads_of(instance.network)
         self.keep_time: Callable[[], None] = lambda: None
         """Called between the rounds of an assignment, and may leave it by raising."""
-        has_fixed_slices = instance.assignment == "incremental" and not instance.elasticity
-        in_batches = has_fixed_slices and instance.works > _MOST_WORKS_ONE_BY_ONE
+        in_batches = has_fixed_slices(instance) and instance.works > _MOST_WORKS_ONE_BY_ONE
         self._curves, self._links = instance.curves.copy(), np.arange(len(instance.work_on))
         self.circuit = circuit_of(instance.network, out_of_time) if in_batches and not self._ties_last() else None
 
