@@ -2,11 +2,13 @@
 
 import ast
 import hashlib
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
 _OUR_FOLDERS = [Path(__file__).parents[2] / package for package in ("models", "ga")]
+_RELATIVE_IMPORT = re.compile(rb"(?m)^ *(from \.[\w.]* import (?:\([^)]*\)|.*))")
 
 
 def source_digest(file: Path) -> str:
@@ -48,8 +50,8 @@ def _is_ours(path: Path) -> bool:
 @lru_cache(maxsize=512)
 def _local_imports(path: Path, source: bytes, root: Path) -> tuple[Path, ...]:
     if _is_ours(path):
-        # Our imports all precede the first definition, and parsing the rest would slow every start.
-        source = min((source.split(b"\n\n\n" + word)[0] for word in (b"def ", b"class ", b"@")), key=len)
+        # Parsing all of our code would slow every start, so only its relative imports are parsed, wherever they stand.
+        source = b"\n".join(_RELATIVE_IMPORT.findall(source))
     modules = (module for folder, name in _imported(path, source, root) for module in _files(folder, name))
     return tuple(module for module in modules if module.is_file())
 

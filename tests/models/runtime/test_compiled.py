@@ -2,11 +2,12 @@ import os
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
 
-from truegap.models.runtime.compiled import tight_kernel
+from support import ROOT
+from truegap.models.runtime import sources
+from truegap.models.runtime.compiled import _numba, tight_kernel
 
 HEADER = "from truegap.models.runtime.compiled import kernel\n"
 
@@ -35,6 +36,20 @@ def test_an_edit_to_a_constant_in_another_file_is_noticed(tmp_path, line_end):
         assert answer(tmp_path, tmp_path / "cache") == f"{value}\n"
 
 
+def test_every_relative_import_of_ours_is_followed_even_inside_a_function():
+    followed = {path.name for path in sources.local_sources(ROOT / "models/runtime/compiled.py")}
+    assert {"lane_code.py", "callees.py"} <= followed
+    for file in (file.resolve() for package in ("models", "ga") for file in (ROOT / package).rglob("*.py")):
+        source = file.read_bytes()
+        parsed = {
+            module
+            for folder, name in sources._imported(file, source, ROOT / "nowhere")
+            for module in sources._files(folder, name)
+            if module.is_file()
+        }
+        assert set(sources._local_imports(file, source, file.parent)) == parsed, file
+
+
 def test_a_tiny_p_median_is_proven_without_compiling(tmp_path):
     (tmp_path / "towns.csv").write_text("id,lat,lon\na,53.8,-1.5\nb,53.9,-1.0\nc,53.7,-0.3\n")
     command = [sys.executable, "-m", "truegap.compare", "solve", "pmedian", "towns.csv", "--p=2", "--solver=exact"]
@@ -47,9 +62,9 @@ def test_one_version_of_a_called_kernel_serves_constants_and_narrow_integers():
     def half(number):
         return number // 2
 
-    @numba.njit
+    @_numba().njit
     def outer(narrow):
         return half(narrow[0]) + half(6) + half(-len(narrow))
 
     assert outer(np.array([-(2**31)], dtype=np.int32)) == -(2**30) + 3 - 1
-    assert half.callee.signatures == [(numba.int64,)]
+    assert half.callee.signatures == [(_numba().int64,)]
