@@ -1,6 +1,6 @@
 """What a solver hands back, and when two objective values count as the same."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Sense = Literal["min", "max"]
@@ -9,6 +9,8 @@ RELATIVE_TOLERANCE = 1e-9
 """Objectives this close are equal: far above the noise of summing floats, far below any real difference."""
 LARGEST_EXACT = 2.0**53
 """Below this a float holds every whole number, so whole objectives are compared without a tolerance."""
+OWN_PROOF = "truegap"
+"""In `proved_by`: our own search or arithmetic, with safe bounds."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Outcome:
     bound: float | None = None
     proven: bool = False
     note: str = ""
+    proved_by: tuple[str, ...] = field(default=(), kw_only=True)
+    """Who stands behind a proof: `OWN_PROOF` or back ends. It is ignored where a user's solver fills it in."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class ModelOutcome(Outcome):
     """From a model that truegap solved itself. The scorer must agree with the model's `objective`."""
 
     objective: float | None = None
+    check_seconds: float = 0.0
+    """How much of the run's time went into the second back end's attempt to refute the answer."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,10 @@ class Run:
     """A failed solver's last output and traceback, or CBC's log."""
     modelled: bool = False
     """Whether truegap solved a model itself, so that a proof is not just the word of a user's solver."""
+    proved_by: list[str] = field(default_factory=list)
+    """Who stands behind a proof of truegap's. Empty for a user's own claim, and in stores before format 3."""
+    check_seconds: float = 0.0
+    """The time of the second back end's check, which counts against the time limit but is not in `seconds`."""
     certificate: str = ""
     """If one was asked for: "none", "written", "verified" or "rejected". The note says why it was rejected."""
     proof: dict[str, Any] | None = None
@@ -58,7 +62,7 @@ class Run:
     @property
     def overran(self) -> bool:
         """Whether it took clearly longer than its time limit, and so had an advantage over runs that kept to it."""
-        return self.seconds > 1.25 * self.limits.get("time_limit", math.inf) + 0.02
+        return self.seconds + self.check_seconds > 1.25 * self.limits.get("time_limit", math.inf) + 0.02
 
 
 @dataclass(frozen=True, kw_only=True)

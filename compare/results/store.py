@@ -12,8 +12,8 @@ from ...models import InputError
 from .records import Case, Manifest, Run
 
 FILE_NAME = "runs.sqlite"
-FORMAT_VERSION = 2
-"""Format 2 adds fields with defaults to the records, so a store of format 1 is read as it is."""
+FORMAT_VERSION = 3
+"""Formats 2 and 3 only add fields with defaults to the records, so an older store is read as it is."""
 _SCHEMA = (
     "CREATE TABLE runs (key TEXT PRIMARY KEY, run TEXT NOT NULL)",
     "CREATE TABLE manifest (only INTEGER PRIMARY KEY CHECK (only = 1), manifest TEXT NOT NULL)",

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.errors import Mismatch
-from ...models.outcome import CertifiedOutcome, ModelOutcome, Sense, shortfall
-from ..results.records import SOLVED, Run, Status
+from ...models.outcome import OWN_PROOF, CertifiedOutcome, ModelOutcome, Sense, shortfall
+from ..results.records import PROVEN, SOLVED, Run, Status
 from ..suites.jobs import Job, Task
 from .machine import describe_machine
 from .program import ProgramFailed
@@ -68,9 +68,12 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
         seconds = budget.elapsed
         outcome = answer if isinstance(answer, Outcome) else Outcome(answer)
         bound = None if outcome.bound is None or not math.isfinite(outcome.bound) else float(outcome.bound)
-        outcome = Outcome(plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note))
+        is_our_proof = outcome.proven and (task.solver.built_in or isinstance(answer, ModelOutcome))
+        proved_by = (outcome.proved_by or (OWN_PROOF,)) if is_our_proof else ()
+        outcome = Outcome(plain(outcome.solution), bound, bool(outcome.proven), str(outcome.note), proved_by=proved_by)
         if isinstance(answer, ModelOutcome):
-            outcome = ModelOutcome(**vars(outcome), objective=answer.objective)
+            outcome = ModelOutcome(**vars(outcome), objective=answer.objective, check_seconds=answer.check_seconds)
+            seconds -= answer.check_seconds
         elif isinstance(answer, CertifiedOutcome):
             outcome = CertifiedOutcome(**vars(outcome), proof=answer.proof)
     except Mismatch as error:
@@ -177,6 +180,8 @@ def judge(problem: Problem[Any], instance: Any, task: Task, made: Attempt) -> Ru
         machine=describe_machine(),
         log=made.log if made.failure or status not in SOLVED or task.solver.built_in else "",
         modelled=modelled,
+        proved_by=list(outcome.proved_by) if status in PROVEN else [],
+        check_seconds=outcome.check_seconds if isinstance(outcome, ModelOutcome) else 0.0,
         proof=outcome.proof if isinstance(outcome, CertifiedOutcome) else None,
     )
 

@@ -1,7 +1,8 @@
 """A mixed-integer programme as plain arrays, which check a point by their own arithmetic."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,13 @@ class Mip:
     """With `columns` and `factors`, the matrix in compressed sparse rows."""
     columns: Ints
     factors: Floats
+    rationals: dict[str, dict[int, str]] = field(default_factory=dict, compare=False)
+    """By field and index, each number of a file that differs from the shortest decimal of its float. See `exact`."""
+
+    def exact(self, name: str, index: int = 0) -> Fraction:
+        """A finite number of the field `name` as the model's author wrote it: 0.1 is one tenth."""
+        written = self.rationals.get(name, {}).get(index)
+        return Fraction(written or repr(float(np.atleast_1d(getattr(self, name))[index])))
 
     @cached_property
     def matrix(self) -> sparse.csr_array:

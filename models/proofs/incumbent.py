@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, is_whole
 from ..budget import Budget
 from ..errors import InvalidSolution
-from ..outcome import LARGEST_EXACT, RELATIVE_TOLERANCE, CertifiedOutcome, Outcome
+from ..outcome import LARGEST_EXACT, OWN_PROOF, RELATIVE_TOLERANCE, CertifiedOutcome, Outcome
 
 MOST_NEAR_TIES = 20
 """How many solutions a search rules out one by one, where its bounds are too coarse, before it gives up."""
@@ -71,6 +71,8 @@ class Incumbent:
         self.price, self.budget, self.step, self.objective = price, budget, step, objective
         self.solution: Any = None
         self.cost, self.bound = ceiling, -math.inf
+        self.proved_by: tuple[str, ...] = (OWN_PROOF,)
+        """Whose word the bound is."""
         self.raise_bound(bound)
 
     @classmethod
@@ -109,12 +111,13 @@ class Incumbent:
         if self.budget.start is not None:
             self.offer(np.asarray(self.budget.start, dtype=np.int64))
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, proved_by: tuple[str, ...] = (OWN_PROOF,)) -> None:
         """Note that no solution which is still of interest costs less than `bound`."""
         if self.step and abs(bound) < LARGEST_EXACT:
             bound = self.step * math.ceil((bound - _noise(bound, self.step)) / self.step)
         if bound > self.bound:
             self.bound = bound
+            self.proved_by = proved_by
             self.budget.report_bound(self.objective(min(bound, self.cost)))
 
     def outcome(
@@ -124,8 +127,8 @@ class Incumbent:
         if self.proven:
             bound, note = (None, if_infeasible or note) if self.solution is None else (self.objective(self.cost), note)
             if proof and self.budget.certify:
-                return CertifiedOutcome(self.solution, bound, proven=True, note=note, proof=proof())
-            return Outcome(self.solution, bound, proven=True, note=note)
+                return CertifiedOutcome(self.solution, bound, True, note, proof(), proved_by=self.proved_by)
+            return Outcome(self.solution, bound, proven=True, note=note, proved_by=self.proved_by)
         if not self.budget.out_of_time():
             self.budget.stop("solver_stopped")
         return Outcome(self.solution, self.objective(self.bound) if math.isfinite(self.bound) else None, note=note)
