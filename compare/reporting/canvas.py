@@ -1,12 +1,20 @@
 """Figures in one style, drawn without pyplot and so without global state or a screen."""
 
 import io
+import re
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import matplotlib
+from matplotlib.axis import Axis
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.table import Cell
+from matplotlib.text import Text
+from matplotlib.ticker import Formatter, LogFormatter, NullFormatter, ScalarFormatter
 from PIL import Image
 
 from ...models.drawing import PALETTE
@@ -16,6 +24,10 @@ from .fonts import cover_labels
 _MARKERS = "os^DvP*X<"
 _DASHES = ("-", "--", "-.", ":", (0, (7, 1.5, 1, 1.5, 1, 1.5)))
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNDRAWABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+"""Control characters other than the line break, lone surrogates, and the two further code points that XML forbids."""
+_NUMBER_FORMATTERS = (ScalarFormatter, LogFormatter, NullFormatter)
+"""These write no text of a user's."""
 
 
 def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tuple[Figure, list[Any]]:
@@ -32,8 +44,8 @@ def new_figure(panels: int = 1, width: float = 8.0, height: float = 3.8) -> tupl
 
 def literal(text: str) -> str:
     """A label that Matplotlib neither reads as mathematics nor, for a leading underscore, leaves out."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)  # XML has no control characters.
-    return ("\u200b" if text.startswith("_") else "") + printable.replace("$", r"\$")
+    one_line = text.replace("\n", " ")
+    return ("\u200b" if text.startswith("_") else "") + one_line.replace("$", r"\$")
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -63,7 +75,9 @@ def picture(figure: Figure, name: str, caption: str) -> Picture:
 
 def encode(figure: Figure, formats: Sequence[str]) -> list[bytes]:
     """The figure in each format. The same figure always gives the same bytes."""
-    has_further_fonts, files = cover_labels(figure), []
+    _make_drawable(figure)
+    has_further_fonts = cover_labels(figure)
+    files = []
     settings: Any = {
         "savefig.bbox": "standard",
         "svg.fonttype": "none",
@@ -81,3 +95,56 @@ def encode(figure: Figure, formats: Sequence[str]) -> list[bytes]:
             files.append(io.BytesIO())
             figure.savefig(files[-1], format=kind, dpi="figure", metadata=_NO_DATES.get(kind))
     return [file.getvalue() for file in files]
+
+
+def _make_drawable(figure: Figure) -> None:
+    """Mend every text that would stop Matplotlib or make an SVG file ill-formed, whichever plot wrote it."""
+    for artist in figure.findobj():
+        text = artist.get_text() if isinstance(artist, Cell) else artist  # A cell's text is not among its children.
+        if isinstance(text, Text):
+            text.set_text(_drawable(text.get_text(), text.get_parse_math()))
+        if isinstance(artist, Axis):
+            _guard_tick_labels(artist)
+        if gid := artist.get_gid():
+            artist.set_gid(_drawable(gid, parse_math=False))
+
+
+def _guard_tick_labels(axis: Axis) -> None:
+    """Tick labels are written anew at each drawing, so it is their formatters that must be mended."""
+    for ticker, ticks in ((axis.major, axis.majorTicks), (axis.minor, axis.minorTicks)):
+        if ticker.formatter and not isinstance(ticker.formatter, (*_NUMBER_FORMATTERS, _DrawableLabels)):
+            ticker.formatter = _DrawableLabels(ticker.formatter, ticks[0].label1.get_parse_math())
+
+
+class _DrawableLabels(Formatter):
+    def __init__(self, formatter: Formatter, parse_math: bool) -> None:
+        self.formatter = formatter
+        self.parse_math = parse_math
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return _drawable(str(self.formatter(x, pos)), self.parse_math)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        return [_drawable(str(label), self.parse_math) for label in self.formatter.format_ticks(values)]
+
+    def get_offset(self) -> str:
+        return _drawable(self.formatter.get_offset(), self.parse_math)
+
+
+def _drawable(text: str, parse_math: bool) -> str:
+    """With a stand-in for each undrawable character. Dollar signs that enclose no valid formula are plain text."""
+    text = _UNDRAWABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+    if not parse_math:
+        return text
+    return "\n".join(literal(line) if _is_faulty_formula(line) else line for line in text.split("\n"))
+
+
+@lru_cache(maxsize=1000)
+def _is_faulty_formula(line: str) -> bool:
+    if not is_math_text(line):
+        return False
+    try:
+        MathTextParser("path").parse(line)
+    except (ValueError, RecursionError):
+        return True
+    return False
