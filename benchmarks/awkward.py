@@ -243,9 +243,9 @@ class Finding(NamedTuple):
 
 
 def run(
-    problem: str, instance: Any, solver: str, settings: dict[str, Any], seconds: float = SECONDS, certify: bool = False
+    problem: Any, instance: Any, solver: str, settings: dict[str, Any], seconds: float = SECONDS, certify: bool = False
 ) -> Run:
-    found = find_problem(problem)
+    found = find_problem(problem).fitted_to(instance)
     task = Task(find_solver(found, solver, settings), 0, Limits(seconds), found.sense, certify=certify)
     return judge(found, instance, task, attempt(task.solver.prepare(), instance, task))
 

@@ -10,12 +10,13 @@ import pulp
 from ..arrays import Floats, Ints
 from ..budget import Budget, OutOfTime
 from ..errors import InputError, Mismatch
-from ..outcome import ModelOutcome, Outcome, Sense
+from ..outcome import Outcome, Sense
 from ..proofs import Incumbent
 from ..runtime.memory import require_memory
 from ..settings import Settings
+from .cross_check import prove
 from .pulp_model import PulpModel
-from .search import CheckedSearch, Search
+from .search import Search
 
 BYTES_PER_TERM = 700
 Backend = Literal["cbc", "highs"]
@@ -71,18 +72,11 @@ class PulpSolver:
                 f"the model's sense is {model.mip.sense}, but the problem's is {budget.sense}; "
                 f"give the model {_PULP_SENSES[budget.sense]} and the objective that the scorer computes"
             )
-        search = CheckedSearch(model.mip, budget, _decoder(model, built[1], np.arange(len(model.variables))))
-        return prove(search, backend or self.backend)
+        decode = _decoder(model, built[1], np.arange(len(model.variables)))
+        return prove(model.mip, budget, decode, backend or self.backend)
 
 
 _PULP_SENSES = {"min": "pulp.LpMinimize", "max": "pulp.LpMaximize"}
-
-
-def prove(search: CheckedSearch, backend: str) -> Outcome:
-    """The search's answer, with the model's own objective for the scorer to confirm."""
-    best = search.best
-    outcome = best.outcome(search.run(backend))
-    return ModelOutcome(**vars(outcome), objective=None if best.solution is None else best.objective(best.cost))
 
 
 def solve_model(build: Callable[[], Formulation], best: Incumbent, settings: MilpSettings) -> str:
@@ -95,7 +89,9 @@ def solve_model(build: Callable[[], Formulation], best: Incumbent, settings: Mil
         return ""
     model = PulpModel(formulation.model)
     decisions = model.columns_of(formulation.decisions)
-    return Search(model.mip, best, _decoder(model, formulation.decode, decisions), decisions).run(settings.backend)
+    search = Search(model.mip, best, _decoder(model, formulation.decode, decisions), decisions)
+    best.raise_bound(search.objective.floor)
+    return search.run(settings.backend)
 
 
 def _decoder(model: PulpModel, decode: Callable[[], Any], columns: Ints) -> Callable[[Floats], Any]:

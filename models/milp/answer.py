@@ -20,6 +20,7 @@ class Answer(NamedTuple):
     """What a back end says of a solution that it has not handed over yet."""
 
 
+BACKEND_NAMES = {"cbc": "CBC", "highs": "HiGHS"}
 HANDED_OVER = "so HiGHS solved the model"
 INFEASIBLE = Answer(bound=float("inf"), complete=True)
 Listener = Callable[[Answer], object]

@@ -22,7 +22,10 @@ from .answer import INFEASIBLE, Answer, Listener
 from .matrix import Mip
 from .mps import mps_lines
 
-_GRACE_SECONDS, _SECONDS_AFTER_INTERRUPT, _SECONDS_BETWEEN_LOOKS = 2.0, 1.0, 0.1
+_GRACE_SECONDS = 0.7
+"""With a tenth of the limit, what CBC gets to hand in its solution. A limit holds within 10% plus a second."""
+_SECONDS_AFTER_INTERRUPT = 1.0
+_SECONDS_BETWEEN_LOOKS = 0.1
 # CBC's preprocessing has cut off the optimum of a knapsack with four items, and then called the rest optimal.
 _OPTIONS = ("-ratioGap", "0", "-allowableGap", "0", "-preprocess", "off")
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
@@ -33,19 +36,23 @@ class Crashed(RuntimeError):
     pass
 
 
-def solve(mip: Mip, budget: Budget, listen: Listener) -> Answer:
-    """For a minimisation: CBC mishandles maximising. Its log goes to this module's logger."""
+def solve(mip: Mip, budget: Budget, listen: Listener, cutoff: float = math.inf) -> Answer:
+    """For a minimisation: CBC mishandles maximising. It seeks only costs below `cutoff`, and logs to this module."""
+    options = ["-cutoff", repr(float(cutoff))] if cutoff < math.inf else []
+    if (mip.integer & np.isinf(mip.upper - mip.lower)).any():
+        options += ["-probing", "off"]  # On such variables it has cut off optima.
     with tempfile.TemporaryDirectory(prefix="truegap-") as folder:
         with (file := Path(folder, "model.mps")).open("w") as text:
             text.writelines(f"{line}\n" for line in mps_lines(mip))
-        return _solve_file(file, len(mip.names), budget, listen)
+        answer = _solve_file(file, options, len(mip.names), budget, listen)
+    return answer._replace(bound=min(answer.bound, cutoff))
 
 
-def _solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> Answer:
+def _solve_file(file: Path, options: list[str], columns: int, budget: Budget, listen: Listener) -> Answer:
     seconds, answer_file = budget.remaining, file.parent / "answer"
     limit = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}"] if math.isfinite(seconds) else []
     # Relative file names keep a space in the folder's path away from CBC's own parser.
-    command = [_program(), file.name, *limit, *_OPTIONS, "-solve", "-solution", answer_file.name]
+    command = [_program(), file.name, *limit, *_OPTIONS, *options, "-solve", "-solution", answer_file.name]
     ours, theirs = _channel()
     try:
         process = subprocess.Popen(command, cwd=file.parent, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs)
@@ -65,7 +72,9 @@ def _solve_file(file: Path, columns: int, budget: Budget, listen: Listener) -> A
     reader.join()
     log = "".join(lines)
     if ended and answer_file.exists():
-        return read_answer(answer_file.read_text(), log, columns)
+        answer = read_answer(answer_file.read_text(), log, columns)
+        # Stopped early, CBC has called feasible models infeasible.
+        return Answer() if answer.bound == math.inf and not budget.remaining else answer
     if ended and not budget.interrupted:
         raise Crashed(f"CBC ended with code {process.returncode} and no answer")
     return Answer(bound=_bound(log))
@@ -107,8 +116,10 @@ def _follow(
 def read_answer(answer: str, log: str, columns: int) -> Answer:
     """Interpret CBC's solution file and its log."""
     verdict, *rows = answer.splitlines() or [""]
-    if "infeasible" in verdict.lower():
+    if "infeasible" in verdict.lower() or (verdict.startswith("Status unknown") and "Problem is infeasible" in log):
         return INFEASIBLE
+    if verdict.startswith(("Status unknown", "Stopped on difficulties")):
+        raise Crashed("CBC gave up")
     if verdict.startswith("Unbounded"):
         raise Crashed("CBC called the model unbounded")
     if "no integer solution" in verdict:

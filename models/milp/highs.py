@@ -6,14 +6,22 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats
 from ..budget import Budget
 from ..proofs.lp import add_columns, add_rows, new_solver
 from .answer import INFEASIBLE, Answer, Listener
-from .matrix import Mip
+from .matrix import INFINITE, Mip
 
 _Status = highspy.HighsModelStatus
+_SMALLEST_LP_COST = 0.01
+_LARGEST_LP_COST = 2.0**10, 2.0**30
+"""An LP's largest cost is scaled into this range, as far as it takes to lift the smallest one to the value above."""
+_WIDEST_COSTS = 1e14
+"""Beyond this ratio the smallest cost then comes near the dual feasibility tolerance."""
+_LP_GRACE_SECONDS = 0.3
+"""A point that is found at the time limit still needs its continuous values."""
 
 
 def make_integer(solver: Any, columns: Any) -> None:
@@ -49,7 +57,8 @@ def solve_mip(solver: Any, budget: Budget, listen: Listener = lambda answer: Non
 
 def solve(mip: Mip, budget: Budget, listen: Listener, start: Floats | None = None) -> Answer:
     """For a minimisation."""
-    solver = _loaded(mip)
+    solver = new_solver()
+    _load(mip, solver)
     if start is not None and mip.integer.any():
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     answer = solve_mip(solver, budget, listen)
@@ -57,24 +66,69 @@ def solve(mip: Mip, budget: Budget, listen: Listener, start: Floats | None = Non
     return answer._replace(bound=solver.getObjectiveValue()) if is_solved_lp else answer
 
 
-def polish(mip: Mip, point: Floats) -> Floats | None:
-    """The point with the best continuous values for its whole ones, or None if there are none."""
-    lower, upper = (np.where(mip.integer, point, bounds) for bounds in (mip.lower, mip.upper))
-    costs = np.where(mip.integer, 0.0, mip.costs if mip.sense == "min" else -mip.costs)
-    costs *= 1024 / (np.abs(costs).max() or 1)
-    fixed = replace(mip, costs=costs, lower=lower, upper=upper, integer=np.zeros_like(mip.integer))
-    # This may run inside another HiGHS's callback, whose scheduler must stay.
-    solver = _loaded(fixed.with_small_rows_enlarged(), highspy.Highs())
+def polish(mip: Mip, point: Floats, budget: Budget) -> tuple[Floats | None, bool]:
+    """The point with the best continuous values for its integers, if there are any, and whether that is certain."""
+    integers = np.where(mip.integer, point, 0.0)
+    moved = mip.translated(integers)
+    fixed = replace(
+        moved,
+        costs=np.where(mip.integer, 0.0, mip.costs),
+        lower=np.where(mip.integer, 0.0, moved.lower),
+        upper=np.where(mip.integer, 0.0, moved.upper),
+        factors=np.where(mip.integer[mip.columns], 0.0, mip.factors),
+    )
+    values, status = _solve_lp(fixed, budget)
+    sizes = np.abs(fixed.costs[fixed.costs != 0])
+    sees_all_costs = sizes.max(initial=0.0) <= _WIDEST_COSTS * sizes.min(initial=math.inf)
+    if values is None:
+        return None, status == _Status.kInfeasible
+    return integers + values, sees_all_costs
+
+
+def relaxed_point(mip: Mip, budget: Budget) -> Floats | None:
+    """The optimum of the LP relaxation. If there is none, the point that breaks the rows least."""
+    values, _ = _solve_lp(mip, budget)
+    if values is not None:
+        return values
+    rows = len(mip.row_names)
+    elastic = sparse.hstack([mip.matrix, sparse.eye_array(rows), -sparse.eye_array(rows)])
+    solver = _lp_solver(budget)
+    add_columns(solver, np.zeros(len(mip.names)), *_within_range(mip.lower, mip.upper))
+    add_columns(solver, np.ones(2 * rows), 0.0, np.inf)
+    add_rows(solver, elastic, *_within_range(mip.row_lower, mip.row_upper))
     solver.run()
-    if solver.getModelStatus() != _Status.kOptimal:
-        return None
-    return np.clip(solver.getSolution().col_value, lower, upper) + 0.0
+    is_solved = solver.getModelStatus() == _Status.kOptimal
+    return np.array(solver.getSolution().col_value[: len(mip.names)]) if is_solved else None
 
 
-def _loaded(mip: Mip, solver: Any = None) -> Any:
-    solver = solver or new_solver()
+def _solve_lp(mip: Mip, budget: Budget) -> tuple[Floats | None, Any]:
+    """The optimum without integrality, if there is one, and HiGHS's status."""
+    costs = np.where(mip.lower == mip.upper, 0.0, mip.costs if mip.sense == "min" else -mip.costs)
+    if len(sizes := np.abs(costs[costs != 0])):
+        largest = np.clip(_SMALLEST_LP_COST * sizes.max() / sizes.min(), *_LARGEST_LP_COST)
+        costs = costs / sizes.max() * largest
+    solver = _lp_solver(budget)
+    _load(replace(mip, costs=costs, integer=np.zeros_like(mip.integer)).with_rows_scaled(), solver)
+    solver.run()
+    if (status := solver.getModelStatus()) != _Status.kOptimal:
+        return None, status
+    return np.clip(solver.getSolution().col_value, mip.lower, mip.upper) + 0.0, status
+
+
+def _lp_solver(budget: Budget) -> Any:
+    """It may run inside another HiGHS's callback, whose scheduler must stay."""
+    solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
-    add_columns(solver, mip.costs, mip.lower, mip.upper)
-    add_rows(solver, mip.matrix, mip.row_lower, mip.row_upper)
-    make_integer(solver, np.flatnonzero(mip.integer))
+    solver.setOptionValue("time_limit", budget.remaining + _LP_GRACE_SECONDS)
     return solver
+
+
+def _load(mip: Mip, solver: Any) -> None:
+    add_columns(solver, mip.costs, *_within_range(mip.lower, mip.upper))
+    add_rows(solver, mip.matrix, *_within_range(mip.row_lower, mip.row_upper))
+    make_integer(solver, np.flatnonzero(mip.integer))
+
+
+def _within_range(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Relaxed where HiGHS would refuse a lower limit as plus infinity, or an upper one as minus infinity."""
+    return np.minimum(lower, INFINITE / 10), np.maximum(upper, -INFINITE / 10)

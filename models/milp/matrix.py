@@ -15,6 +15,16 @@ from ..outcome import LARGEST_EXACT, RELATIVE_TOLERANCE, Sense
 INTEGER_TOLERANCE = 1e-5
 CONTINUOUS_TOLERANCE = 1e-6
 """By how much of its size a continuous variable may miss a bound or a row. MIPLIB's checker allows ten times this."""
+INFINITE = 1e20
+"""From here on a bound or a right-hand side is no limit, as in every back end."""
+ROUNDING = 2.0**-53
+"""The largest relative error of one floating-point operation."""
+_RESOLUTION = 1e-3
+"""The share of a row's smallest coefficient that no tolerance may reach, lest an integer variable gain a step by it."""
+_MOST_CANCELLATION = 2.0**20
+"""A sum that is this much smaller than its terms has lost digits that the tolerance of objectives needs."""
+_LARGEST_EXPONENT = 40
+"""HiGHS refuses a coefficient from 1e15, about 2 ** 50, on."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,7 +67,12 @@ class Mip:
         return self.integer & (self.lower >= 0) & (self.upper <= 1)
 
     def value(self, point: Floats) -> float:
-        return math.fsum([self.constant, *(self.costs * point).tolist()])
+        terms = self.costs * point
+        total = math.fsum([self.constant, *terms.tolist()])
+        if np.abs(terms).sum() <= _MOST_CANCELLATION * abs(total):
+            return total
+        exact_terms = (self.exact("costs", j) * Fraction(point[j]) for j in np.flatnonzero(terms).tolist())
+        return float(sum(exact_terms, self.exact("constant")))
 
     def rounded(self, point: Floats) -> Floats:
         """The point with its integer variables made whole. Raises `InvalidSolution` if one is not nearly so."""
@@ -71,13 +86,18 @@ class Mip:
         slack = np.where(self.integer, 0.0, CONTINUOUS_TOLERANCE * np.maximum(1, np.abs(point)))
         _require_within("variable", self.names, point, self.lower, self.upper, slack)
         terms = self.factors * point[self.columns]
-        sums, sizes = self._by_row(terms), self._by_row(np.abs(terms))
-        # Whole numbers add up exactly, fractions up to rounding, and continuous values are only so accurate.
-        is_exact = (self._by_row(terms != np.rint(terms)) == 0) & (sizes < LARGEST_EXACT)
-        slack = np.where(is_exact, 1e-9, RELATIVE_TOLERANCE * sizes) * (sizes > 0)
+        sizes = self.by_row(np.abs(terms))
+        # Integers add up exactly, fractions up to rounding, and continuous values are only so accurate.
+        is_exact = (self.by_row(terms != np.rint(terms)) == 0) & (sizes < LARGEST_EXACT)
+        slack = np.maximum(np.minimum(RELATIVE_TOLERANCE * sizes, self.resolutions()), self.rounding_errors(point))
+        slack = np.where(is_exact, 1e-9, slack) * (sizes > 0)
         leeway = ~self.integer[self.columns] * np.maximum(np.abs(terms), np.minimum(1, np.abs(self.factors)))
         slack += CONTINUOUS_TOLERANCE * self.largest_by_row(leeway)
-        _require_within("row", self.row_names, sums, self.row_lower, self.row_upper, slack)
+        _require_within("row", self.row_names, self.by_row(terms), self.row_lower, self.row_upper, slack)
+
+    def by_row(self, terms: Floats | Flags) -> Floats:
+        """The sums of values that go with `factors`."""
+        return np.bincount(self.row_of_term, terms, len(self.row_names)).astype(float)
 
     def largest_by_row(self, terms: Floats) -> Floats:
         """Of values that go with `factors`, and 0."""
@@ -85,21 +105,57 @@ class Mip:
         np.maximum.at(largest, self.row_of_term, terms)
         return largest
 
-    def spreads(self) -> Floats:
-        """For each row, its largest factor over the least difference that a back end must see in it."""
+    def smallest_by_row(self, terms: Floats) -> Floats:
+        """Of those that are not 0, and infinity."""
+        smallest = np.full(len(self.row_names), np.inf)
+        np.minimum.at(smallest, self.row_of_term, np.where(terms != 0, terms, np.inf))
+        return smallest
+
+    def resolutions(self) -> Floats:
+        """For each row, the largest error in its sum that is surely too small to admit another integer point."""
+        return _RESOLUTION * self.smallest_by_row(np.abs(self.factors))
+
+    def rounding_errors(self, point: Floats) -> Floats:
+        """For each row, the most by which its slack in floating point may differ from that in decimal arithmetic."""
+        terms = self.factors * point[self.columns]
+        sizes = self.by_row(np.abs(terms))
+        is_fractional = self.by_row((self.factors != np.rint(self.factors)) | (terms != np.rint(terms))) > 0
+        for sides in (self.row_lower, self.row_upper):
+            is_fractional |= sides != np.rint(sides)
+        # Each coefficient, product and partial sum is rounded once, and so is the side.
+        errors = (self.by_row(terms != 0) + 2) * ROUNDING * sizes
+        return np.where(is_fractional | (sizes >= LARGEST_EXACT), errors, 0.0)
+
+    def row_divisors(self) -> Floats:
+        """The greatest common divisor of each row's coefficients, or 0 unless they are all integer."""
+        sizes = np.abs(self.factors)
+        is_integer = (sizes == np.rint(sizes)) & (sizes < LARGEST_EXACT)
+        divisors = np.zeros(len(self.row_names), dtype=np.int64)
+        np.gcd.at(divisors, self.row_of_term, np.where(is_integer, sizes, 1).astype(np.int64))
+        return np.where(self.by_row(~is_integer) == 0, divisors, 0.0)
+
+    def coefficient_ranges(self) -> Floats:
+        """For each row, its largest coefficient over the least difference that a back end must see in it."""
         sizes = np.abs(self.factors)
         reach = np.maximum(np.abs(self.lower), np.abs(self.upper))[self.columns]
         with np.errstate(divide="ignore", invalid="ignore"):
             finest = np.maximum(1, self.largest_by_row(np.where(sizes * reach > 1e-9, 1 / sizes, 0.0)))
-        divisors = np.zeros(len(self.row_names), dtype=np.int64)
-        whole = np.where((sizes == np.rint(sizes)) & (sizes < LARGEST_EXACT), sizes, 1)
-        np.gcd.at(divisors, self.row_of_term, whole.astype(np.int64))
-        return self.largest_by_row(sizes) * finest / np.maximum(1, divisors)
+        return self.largest_by_row(sizes) * finest / np.maximum(1, self.row_divisors())
 
-    def _by_row(self, terms: Floats | Flags) -> Floats:
-        return np.bincount(self.row_of_term, terms, len(self.row_names)).astype(float)
+    def translated(self, origin: Floats) -> "Mip":
+        """The same model in the variables `x - origin`."""
+        sums = self.by_row(self.factors * origin[self.columns])
+        return replace(
+            self,
+            constant=self.value(origin),
+            lower=self.lower - origin,
+            upper=self.upper - origin,
+            row_lower=self.row_lower - sums,
+            row_upper=self.row_upper - sums,
+            rationals={},
+        )
 
-    def without(self, point: Floats, binaries: Ints) -> "Mip":
+    def with_no_good_cut(self, point: Floats, binaries: Ints) -> "Mip":
         """With one more row, which every point satisfies that differs from this one in one of the `binaries`."""
         is_one = point[binaries] == 1
         return replace(
@@ -112,10 +168,10 @@ class Mip:
             factors=np.append(self.factors, np.where(is_one, -1.0, 1.0)),
         )
 
-    def with_small_rows_enlarged(self) -> "Mip":
-        """The same rows, each with a factor of at least 1, since the back ends' tolerances are absolute."""
-        largest = self.largest_by_row(np.abs(self.factors))
-        times = np.ldexp(1.0, np.clip(1 - np.frexp(largest)[1], 0, 900))
+    def with_rows_scaled(self) -> "Mip":
+        """The same rows, each with a coefficient of at least 1, since the back ends' tolerances are absolute."""
+        exponents = np.frexp(self.largest_by_row(np.abs(self.factors)))[1]
+        times = np.ldexp(1.0, np.minimum(np.clip(exponents, 1, _LARGEST_EXPONENT) - exponents, 900))
         return replace(
             self,
             factors=self.factors * times[self.row_of_term],

@@ -6,9 +6,9 @@ from numpy.random import Generator
 
 from ..budget import Budget
 from ..milp import MilpSettings
-from ..milp.adapter import Backend, prove
+from ..milp.adapter import Backend
+from ..milp.cross_check import prove
 from ..milp.matrix import Mip
-from ..milp.search import CheckedSearch
 from ..outcome import Outcome
 from .scorer import point_of, values_of
 
@@ -18,10 +18,8 @@ class ExactSettings(MilpSettings):
 
 
 def solve(instance: Mip, rng: Generator, budget: Budget, settings: MilpSettings) -> Outcome:
-    search = CheckedSearch(instance, budget, partial(values_of, instance))
-    if budget.start is not None:
-        search.consider(point_of(instance, budget.start))
-    return prove(search, settings.backend)
+    start = None if budget.start is None else point_of(instance, budget.start)
+    return prove(instance, budget, partial(values_of, instance), settings.backend, start)
 
 
 def solve_exactly(instance: Mip, rng: Generator, budget: Budget, settings: ExactSettings) -> Outcome:

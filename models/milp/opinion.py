@@ -1,0 +1,168 @@
+"""One back end's opinion of a model from elsewhere. The model's own rows check each point, and its objective prices it."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..budget import Budget
+from ..errors import InvalidSolution
+from ..outcome import LARGEST_EXACT
+from ..proofs import Incumbent, Scale, common_step
+from ..proofs.incumbent import TOO_FINE
+from . import cbc, highs
+from .answer import BACKEND_NAMES, Answer, Listener
+from .conditioning import LARGE_VALUE, Conditioned
+from .matrix import CONTINUOUS_TOLERANCE, Mip
+from .search import Search
+
+_CONTINUOUS_GAP = 1e-7
+"""Continuous variables are only as accurate as an LP's solution, so a bound this close to their objective proves it."""
+_LEAST_VISIBLE_COST = 1e-6
+"""Ten times the back ends' dual feasibility tolerance, below which they take a reduced cost for 0."""
+_CUTOFF_MARGIN = 0.01
+"""In the back end's units: far above its tolerances, and about 2e-9 of what is at stake."""
+
+
+class Solution(NamedTuple):
+    point: Floats
+    """In the variables of the model as it was given."""
+    decoded: Any
+
+
+def new_incumbent(mip: Mip, budget: Budget) -> Incumbent:
+    is_discrete = mip.integer[mip.costs != 0].all()
+    step = common_step(mip.costs, np.array([mip.constant])) if is_discrete else 0.0
+    return (Incumbent if mip.sense == "min" else Incumbent.of_maximum)(mip.value, budget, step=step)
+
+
+class Opinion(Search):
+    """A search that no other back end helps. It starts from the best known solution, but from no earlier bound."""
+
+    def __init__(
+        self, given: Mip, model: Conditioned, decode: Callable[[Floats], Any], budget: Budget, known: Solution | None
+    ) -> None:
+        super().__init__(model.mip, new_incumbent(given, budget), decode, np.flatnonzero(given.integer))
+        self.given = given
+        self.origin = model.origin
+        self.solution: Solution | None = None
+        self.far_step: Floats | None = None
+        """The back end's last point, if that lies too far from the origin for its bound to be believed."""
+        self.is_refuted = False
+        """Whether a checked solution beats the back end's bound."""
+        self._has_excluded = False
+        self._is_settled = False
+        """Whether the last point's integers are known to allow nothing better than the incumbent."""
+        self._cause = ""
+        if known is not None:
+            self._keep(known)
+
+    @property
+    def bound(self) -> float:
+        return min(self.best.bound, self.best.cost)
+
+    def run(self, backend: str) -> str:
+        note = super().run(backend)
+        return (self._cause or note) if note == TOO_FINE else note
+
+    def ask(self, mip: Mip, scale: Scale, listen: Listener) -> Answer:
+        if self.backend == "highs":
+            return highs.solve(mip, self.best.budget, listen, self.start)
+        try:
+            return cbc.solve(mip, self.best.budget, listen, self._cutoff(scale))
+        except cbc.Crashed as crash:
+            return Answer(note=str(crash))
+
+    def _cutoff(self, scale: Scale) -> float:
+        """CBC is given no start, and has to beat this instead. That nothing does is a bound that closes the gap."""
+        best = self.best
+        if self.solution is None or not self.given.integer.any() or self._invisible(scale).any():
+            return math.inf
+        offset = self.objective.constant
+        cost = (best.cost - offset) / scale.unit
+        least = scale.claim_needed(min(best.cutoff, best.cost - self._gap_allowed(scale)) - offset)
+        return max(least, cost - min(0.5 * (cost - least), max(_CUTOFF_MARGIN, 0.5 * best.step / scale.unit)))
+
+    def relaxed_objective(self, scale: Scale) -> tuple[Floats, float]:
+        """A cost that the back end would overlook is left out, and counted at the bound where it is least."""
+        costs, constant = super().relaxed_objective(scale)
+        invisible = self._invisible(scale)
+        if invisible.any():
+            name = self.mip.names[invisible.argmax()]
+            self._cause = f"the cost of the variable '{name}' is too small beside the others for a back end to see it"
+        ends = np.where(costs > 0, self.mip.lower, self.mip.upper)[invisible]
+        return np.where(invisible, 0.0, costs), constant + float(self.objective.costs[invisible] @ ends)
+
+    def _invisible(self, scale: Scale) -> Flags:
+        """Over a range of 1, such a cost is within what is taken off every bound."""
+        sizes = np.abs(scale.apply(self.objective.costs))
+        ranges = np.where(sizes > 0, self.mip.upper - self.mip.lower, 0.0)
+        return (sizes < _LEAST_VISIBLE_COST) & (sizes * ranges > _LEAST_VISIBLE_COST)
+
+    def offer(self, point: Floats | None, bound: float, scale: Scale) -> float:
+        if point is not None:
+            self.consider(point)
+            is_far = np.abs(point) >= np.where(self.mip.integer, LARGE_VALUE, LARGE_VALUE / CONTINUOUS_TOLERANCE**0.5)
+            self.far_step = point if is_far.any() else None
+        cost = self.best.cost
+        if math.isinf(cost):
+            return bound
+        if bound - cost > self.leeway(cost) and not self._has_excluded:
+            self.is_refuted = True
+        return max(bound, cost) if cost - bound <= self._gap_allowed(scale) else bound
+
+    def leeway(self, cost: float) -> float:
+        """By how much a valid point may cost less than the true optimum, through the tolerances of its check."""
+        if self.best.step:
+            return 0.5 * self.best.step
+        return (1e-9 if self.mip.integer.all() else 10 * CONTINUOUS_TOLERANCE) * abs(cost) + self._near_zero()
+
+    def _gap_allowed(self, scale: Scale) -> float:
+        cost = self.best.cost
+        if self.best.step:
+            return 0.0
+        if abs(cost) <= 1e-12 * np.abs(self.objective.costs).max(initial=0.0):  # Nothing is near 0 in relative terms.
+            return min(1e-3 * scale.unit, self._near_zero())
+        gap = 0.0 if self.mip.integer.all() else _CONTINUOUS_GAP * abs(cost)
+        return min(gap, 0.5) if abs(cost) < LARGEST_EXACT and cost.is_integer() else gap  # Those compare exactly.
+
+    def _near_zero(self) -> float:
+        sizes = np.abs(self.objective.costs)
+        return 1e-6 * sizes[sizes > 0].min(initial=math.inf) if sizes.any() else 0.0
+
+    def consider(self, step: Floats) -> None:
+        """Keep the point `origin + step`, with the best continuous values for its integers, if it is valid and better."""
+        polished, self._is_settled = self._polished(step)
+        try:
+            if polished is None:
+                self.mip.check(step)  # The tolerances are far tighter near the origin.
+            point = self.origin + step if polished is None else polished
+            self.given.check(point)
+        except InvalidSolution as breach:
+            self._is_settled &= polished is None
+            self._cause = f"{BACKEND_NAMES[self.backend]}'s best point is feasible only within its tolerances: {breach}"
+            return
+        if self.objective.sign * self.given.value(point) < self.best.cost:
+            self._keep(Solution(point, self.decode(point)))
+
+    def _polished(self, step: Floats) -> tuple[Floats | None, bool]:
+        """The point with the best continuous values if there are any, and whether that question is decided."""
+        if self.mip.integer.all():
+            return None, True
+        point, is_decided = highs.polish(self.given, self.origin + step, self.best.budget)
+        if point is None and self.origin.any():  # Only the conditioned rows allow for the rounding of large terms.
+            point, is_decided = highs.polish(self.mip, step, self.best.budget)
+            return None if point is None else self.origin + point, is_decided
+        return point, is_decided
+
+    def _keep(self, solution: Solution) -> None:
+        self.solution = solution
+        self.start = solution.point - self.origin
+        self.best.keep(solution.decoded, self.objective.sign * self.given.value(solution.point))
+
+    def excluding(self, mip: Mip, point: Floats) -> Mip | None:
+        remaining = super().excluding(mip, point) if self._is_settled and self.far_step is None else None
+        self._has_excluded |= remaining is not None
+        return remaining
