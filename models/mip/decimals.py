@@ -1,0 +1,102 @@
+"""The numbers of a model file: floats that remember the decimal that was written, where the float does not show it."""
+
+import decimal
+import math
+import re
+from decimal import Decimal
+
+from ..milp.matrix import INFINITE
+
+_LONGEST = 1000
+"""Characters. Every float can be written out in fewer, and the limit keeps exact arithmetic cheap."""
+_EXPONENT_DIGITS = 3
+_FAITHFUL_DIGITS = 15
+"""A decimal of this many digits is the shortest one of its float, unless the float is subnormal."""
+_SMALLEST = 1e-300
+_CANCELLATION = 1e-6
+"""A sum of floats that is off by this share has lost its digits, and the exact sum is rounded instead."""
+_EXACT = decimal.Context(prec=4 * _LONGEST)
+"""Enough digits for any sum of numbers within the limits above."""
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEdD][+-]?(?P<exponent>[0-9]++))?")
+_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
+
+
+class Unreadable(Exception):
+    """The cause and the remedy. Whoever catches it knows the file and the line."""
+
+
+class LongDecimal(float):
+    """A float whose shortest decimal is not the number that the file means."""
+
+    __slots__ = ("exact",)
+    exact: Decimal
+
+
+def is_infinity(word: str) -> bool:
+    return _INFINITY.fullmatch(word) is not None
+
+
+def is_numeral(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None or is_infinity(word)
+
+
+def parse_number(word: str) -> float:
+    """Also with Fortran's exponent, as in 1D3. Raises `Unreadable`."""
+    match = _NUMBER.fullmatch(word)
+    if match is None:
+        if is_infinity(word):
+            return float(word)
+        raise Unreadable(f"'{word[:40]}' is not a number; write one such as 1234.5")
+    if len(word) > _LONGEST:
+        raise Unreadable(f"the number {word[:20]}... has more than {_LONGEST:,} digits; round it")
+    exponent = match["exponent"]
+    if exponent is None and len(word) <= _FAITHFUL_DIGITS:
+        return float(word)
+    if exponent is not None and len(exponent.lstrip("0")) > _EXPONENT_DIGITS:
+        raise Unreadable(f"the exponent of {word[:40]} is out of range; rescale the model, or write 0 or inf")
+    exact = Decimal(word.lower().replace("d", "e"))
+    value = float(exact)
+    if exact and abs(value) < _SMALLEST:
+        raise Unreadable(f"{word[:40]} is too small for floating point; rescale the model, or write 0")
+    return _with_exact(value, exact)
+
+
+def negated(number: float) -> float:
+    if isinstance(number, LongDecimal):
+        return _with_exact(-number, number.exact.copy_negate())
+    return -number
+
+
+def added(first: float, second: float) -> float:
+    """The sum in floating point, as a solver would form it, together with the exact one."""
+    value = first + second
+    if not math.isfinite(value):
+        return value
+    exact = _EXACT.add(_exact(first), _exact(second))
+    if not math.isclose(value, float(exact), rel_tol=_CANCELLATION):
+        value = float(exact)
+    return _with_exact(value, exact)
+
+
+def coefficient(number: float) -> float:
+    """The number, once it is known to be finite. Unlike a bound, it stays finite from `INFINITE` on."""
+    if not math.isfinite(number):
+        raise Unreadable("a coefficient or constant is infinite, or too large for floating point; rescale the model")
+    return number
+
+
+def limit(number: float) -> float:
+    """The number as a bound or a right-hand side."""
+    return number if abs(number) < INFINITE else math.copysign(math.inf, number)
+
+
+def _exact(number: float) -> Decimal:
+    return number.exact if isinstance(number, LongDecimal) else Decimal(repr(number))
+
+
+def _with_exact(value: float, exact: Decimal) -> float:
+    if not math.isfinite(value) or Decimal(repr(value)) == exact:
+        return value
+    number = LongDecimal(value)
+    number.exact = exact
+    return number

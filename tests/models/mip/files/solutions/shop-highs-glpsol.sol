@@ -1,0 +1,22 @@
+c Problem:    shop
+c Rows:       5
+c Columns:    8
+c Non-zeros:  21
+c Status:     INTEGER OPTIMAL
+c Objective:  profit = 166.8928571 (MAXimum)
+c
+s mip 5 8 o 166.8928571428571
+i 1 11.5
+i 2 11
+i 3 1000
+i 4 3
+i 5 166.892857142857
+j 1 0
+j 2 3
+j 3 4
+j 4 0.5
+j 5 2
+j 6 0
+j 7 -142.6428571428571
+j 8 0
+e o f
