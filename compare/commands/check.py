@@ -13,7 +13,7 @@ from ...models import InputError
 from ..gating.baseline import read_baseline, write_baseline
 from ..gating.outputs import append_step_summary, to_junit, to_summary
 from ..gating.regression import baseline_view, regression_checks
-from ..gating.thresholds import threshold_checks
+from ..gating.thresholds import exemptions, threshold_checks
 from ..gating.verdict import Check, Judged, Verdict
 from ..reporting.fairness import overruns
 from ..results.files import check_writable, write_atomically
@@ -86,7 +86,7 @@ def check(
         suite=loaded.name,
         checks=checks,
         table=judged.table(),
-        remarks=overruns(judged.results),
+        remarks=[*overruns(judged.results), *exemptions(judged)],
         changes=baseline_view(judged, before) if has_failed and before else [],
     )
     for output, text_of in ((junit, to_junit), (summary, to_summary)):

@@ -11,10 +11,12 @@ from tabulate import tabulate
 
 from ...models import InputError, Problem
 from ...models.errors import Impossible
+from ...models.outcome import OWN_PROOF
 from ..catalogue import scorer_edition
 from ..reporting.solution_files import save_rows
 from ..reporting.wording import number
 from ..results.files import write_atomically
+from ..results.references import Contradiction, contradiction_notes
 from .result import Interrupted, Result, as_json, in_words
 
 _MOST_VALUES = 1000
@@ -36,6 +38,7 @@ def solve_each(
 ) -> Result:
     """The result of the best p, with all of them under `by_p`. The highest p goes first, since it may be refused."""
     results: dict[int, Result] = {}
+    contradictions: list[str] = []
     interrupted = False
     for p in [values[-1], *values[:-1]]:
         try:
@@ -45,7 +48,10 @@ def solve_each(
                 raise
             nothing = dict.fromkeys(("objective", "bound", "solution", "indices", "claimed_by"))
             proven = {"status": "infeasible", "stop_reason": "proven", "seconds": 0.0, "notes": [str(cause)]}
-            results[p] = replace(results[values[-1]], **nothing, **proven)
+            results[p] = replace(results[values[-1]], **nothing, **proven, proved_by=[OWN_PROOF], check_seconds=0.0)
+        except Contradiction as contradiction:
+            results[p] = contradiction.result
+            contradictions += [f"p = {p}: {found}" for found in str(contradiction).splitlines()]
         except Interrupted as interruption:
             results[p], interrupted = interruption.result, True
             break
@@ -56,9 +62,13 @@ def solve_each(
         save_rows(_rows(results), out)
     if plot is not None:
         _draw(problem, results, plot)
+    notes = [*contradiction_notes(contradictions), *(best.notes if best.stop_reason != "contradicted" else [])]
+    result = replace(best, by_p=results, notes=notes)
     if interrupted:
-        raise Interrupted(replace(best, by_p=results))
-    return replace(best, by_p=results)
+        raise Interrupted(result)
+    if contradictions:
+        raise Contradiction("\n".join(contradictions), result)
+    return result
 
 
 def _rows(results: dict[int, Result]) -> list[dict[str, Any]]:
@@ -66,17 +76,25 @@ def _rows(results: dict[int, Result]) -> list[dict[str, Any]]:
     return [
         {"p": p, "status": result.status, "objective": result.objective, "bound": result.bound}
         | {"solution": in_words(next(iter(result.solution.values()))) if result.solution else "; ".join(result.notes)}
+        | {"proved_by": "; ".join(result.proved_by)}
         for p, result in results.items()
     ]
 
 
 def print_each(result: Result, in_json: bool) -> None:
     if in_json:
-        shared = {name: getattr(result, name) for name in ("problem", "solver", "read_as")}
-        answers = [{"p": p} | as_json(one) | {"notes": one.notes} for p, one in result.by_p.items()]
+        shared = {name: getattr(result, name) for name in ("problem", "solver", "read_as", "notes")}
+        answers = [{"p": p} | as_json(one) for p, one in result.by_p.items()]
         return print(json.dumps(shared | {"by_p": answers}))
     rows = [row | {name: number(row[name]) for name in ("objective", "bound")} for row in _rows(result.by_p)]
-    print(tabulate(rows, "keys", "plain", disable_numparse=True, colalign=("right", "left", "right", "right")))
+    # The solution is long, and so comes last.
+    columns = ["p", "status", "objective", "bound", *["proved_by"] * any(row["proved_by"] for row in rows), "solution"]
+    cells = [[row[name] for name in columns] for row in rows]
+    header = [name.replace("_", " ") for name in columns]
+    print(tabulate(cells, header, "plain", disable_numparse=True, colalign=("right", "left", "right", "right")))
+    for p, one in result.by_p.items():
+        if one.stop_reason == "contradicted":
+            print(*(f"p = {p}: {note}" for note in one.notes), sep="\n")
     print(f"solver: {result.solver}, seed {result.seed}", f"read as: {result.read_as}", sep="\n")
 
 

@@ -17,10 +17,11 @@ from ...models.formats.reading import listed, recorded
 from ...models.formats.solutions import Written
 from ..reporting.differences import differences
 from ..reporting.solution_files import check_plot
-from ..reporting.wording import number, percent
+from ..reporting.wording import error_text, number, series
+from ..results.errors import ErrorRange, error_of, error_range
 from ..results.records import PROVEN, Run, own_claim
-from ..results.references import Contradiction
-from ..results.results import Results, error_of
+from ..results.references import Contradiction, Reference, contradiction_notes
+from ..results.results import Results
 from ..results.store import Store
 from ..running.conductor import Conductor
 from ..running.foreground import Foreground, exit_interrupted
@@ -35,6 +36,7 @@ from .options import AsJson, Data
 
 _SECONDS, _SECONDS_IF_PUBLISHED = 60.0, 5.0
 _JSON_FIELDS = "status objective reference reference_kind bound error error_to_bound passed only_yours only_reference"
+_JSON_FIELDS += " notes read_as proved_by error_unit"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +53,11 @@ class Grade:
     error: float | None = None
     """In percent of the reference. At a reference of 0, the difference."""
     error_to_bound: float | None = None
-    """The most that the true error can be. Without a bound, None."""
+    """The most that the true error can be. None if there is no bound, or it allows an optimum of 0."""
+    error_unit: str = "percent"
+    """Or `difference`, at a reference of 0."""
+    proved_by: list[str] = field(default_factory=list)
+    """Who proved the reference, as in a `Result`."""
     only_yours: list[str] = field(default_factory=list)
     only_reference: list[str] = field(default_factory=list)
     """With `only_yours`, what differs from the best solution found, if that is better."""
@@ -96,7 +102,8 @@ def grade(
 
     Raises:
         InputError: The input, an option or the solution's file cannot be used.
-        Contradiction: The solution beats an optimum or a bound, or a model disagrees with its scorer.
+        Contradiction: The solution beats an optimum or a bound, or a model disagrees with its scorer. It has the
+            `Grade` as its `result`, and the plot is drawn first.
     """
     given = _Arguments.parse({"time_limit": time_limit, "max_error": max_error}, "")
     found = find_problem(problem)
@@ -120,13 +127,14 @@ def grade(
         seconds = given.time_limit or (_SECONDS_IF_PUBLISHED if is_published else _SECONDS)
         entry = entry.proven_by(proof_job(entry, exact, seconds, start=run.solution), name)
         results = conductor.conduct(suite, [entry])
-    if results.contradictions:
-        raise Contradiction("\n".join(results.contradictions))
 
     graded = _grade_of(entry, results, run, given.max_error)
     if plot is not None:
         _draw(entry, run, results.proof(entry.case), graded, Path(plot))
-    return replace(graded, read_as=read_as, interrupted=pool.interrupted)
+    graded = replace(graded, read_as=read_as, interrupted=pool.interrupted)
+    if results.contradictions:
+        raise Contradiction("\n".join(results.contradictions), graded)
+    return graded
 
 
 def _grade_of(entry: Entry, results: Results, run: Run, max_error: float | None) -> Grade:
@@ -134,31 +142,34 @@ def _grade_of(entry: Entry, results: Results, run: Run, max_error: float | None)
     assert proof is not None
     if proof.stop_reason == "not_loaded" or (proof.status == "refused" and case.proof_by_user):
         raise InputError(proof.note)
-    error, to_bound = (error_of(run.objective, value, case) for value in (reference.value, reference.bound))
-    # At a bound of 0 the figure is a difference, and past 0 a share of the bound limits nothing.
-    if reference.bound is None or (reference.value and reference.value * reference.bound <= 0):
-        to_bound = math.nan
-    notes = [f"{case.proof_solver}: {proof.note}"] if proof.note else []
-    if results.claimed:
-        notes.append(own_claim(case.proof_solver, proof.status))
-    elif proof.status not in PROVEN:
+    notes = [f"{case.proof_solver}: {proof.note}"] if proof.note and proof.stop_reason != "mismatch" else []
+    if results.contradictions:
+        # Only what the scorer has checked is beyond doubt.
+        reference = Reference(case.best([run.objective, proof.objective]), "best known")
+        notes = [*contradiction_notes(results.contradictions), *notes]
+    elif results.claimed:
+        notes.append(own_claim(case.proof_solver, "optimal"))
+    elif proof.status not in PROVEN and reference.kind != "proven":
         notes.append(f"{case.proof_solver} ended without a proof: {proof.stop_reason.replace('_', ' ')}")
-    passed = max_error is None or to_bound <= max_error + 1e-12
-    if not passed:
-        verdict = "is above" if error > (max_error or 0) else "is not proven to be within"
+    errors = error_range(run.objective, reference, case)
+    is_within = max_error is None or errors.is_surely_within(max_error)
+    if max_error is not None and not is_within:
+        verdict = "is not proven to be within" if errors.may_be_within(max_error) else "is above"
         notes.append(f"the error {verdict} the {max_error:g}% that is allowed")
     is_beaten = error_of(run.objective, proof.objective, case) > 0
     problem, instance = entry.problem, entry.instance
     yours, theirs = differences(problem, instance, run.solution, proof.solution) if is_beaten else ([], [])
     return Grade(
-        status="optimal" if reference.optimal and error == 0 else "feasible",
-        passed=passed,
+        status="optimal" if reference.optimal and errors.high == 0 else "feasible",
+        passed=is_within and not results.contradictions,
         objective=run.objective,
         reference=reference.value,
         reference_kind=reference.kind,
         bound=reference.bound,
-        error=error,
-        error_to_bound=None if math.isnan(to_bound) else to_bound,
+        error=error_of(run.objective, reference.value, case),
+        error_to_bound=errors.high if math.isfinite(errors.high) else None,
+        error_unit=errors.unit,
+        proved_by=list(reference.proved_by),
         only_yours=yours,
         only_reference=theirs,
         better=problem.describe(instance, proof.solution) if is_beaten else None,
@@ -171,19 +182,15 @@ def _draw(entry: Entry, run: Run, proof: Run | None, graded: Grade, file: Path) 
 
     panels = {f"Yours: {number(run.objective)} ({_error_in_words(graded)} off)": run.solution}
     if proof is not None and proof.objective is not None:
-        panels[f"{'Optimum' if proof.status == 'optimal' else 'Best found'}: {number(proof.objective)}"] = (
-            proof.solution
-        )
+        is_optimal = proof.status == "optimal" and graded.reference_kind == "proven"
+        panels[f"{'Optimum' if is_optimal else 'Best found'}: {number(proof.objective)}"] = proof.solution
     save_solutions(entry.problem, entry.instance, panels, file)
 
 
 def _error_in_words(graded: Grade) -> str:
-    shown = percent if graded.reference else number
-    if graded.error_to_bound == graded.error:
-        return shown(graded.error)
-    return shown(graded.error) + (
-        " or more" if graded.error_to_bound is None else f" to {shown(graded.error_to_bound)}"
-    )
+    assert graded.error is not None
+    high = math.inf if graded.error_to_bound is None else graded.error_to_bound
+    return error_text(ErrorRange(graded.error, high, graded.error_unit == "percent"))
 
 
 def shell(
@@ -206,15 +213,23 @@ def shell(
     """
     (problem, source, solution), options = parse_words(words, "grade", "PROBLEM INPUT SOLUTION")
     options |= {"time_limit": time_limit, "max_error": max_error, "solver": solver, "plot": plot, "data": data}
-    graded = grade(problem, source, solution, show_progress=True, **options)
+    try:
+        graded = grade(problem, source, solution, show_progress=True, **options)
+    except Contradiction as contradiction:
+        _show(contradiction.result, as_json)
+        raise
+    _show(graded, as_json)
+    raise typer.Exit(0 if graded.passed else 1)
+
+
+def _show(graded: Grade, as_json: bool) -> None:
     if as_json:
-        print(json.dumps({name: getattr(graded, name) for name in [*_JSON_FIELDS.split(), "notes", "read_as"]}))
+        print(json.dumps({name: getattr(graded, name) for name in _JSON_FIELDS.split()}))
         sys.stderr.writelines(f"{note}\n" for note in graded.notes if not graded.passed)
     else:
         print(*_in_words(graded), *graded.notes, f"read as: {graded.read_as}", sep="\n")
     if graded.interrupted:
         exit_interrupted()
-    raise typer.Exit(0 if graded.passed else 1)
 
 
 def _in_words(graded: Grade) -> list[str]:
@@ -224,6 +239,7 @@ def _in_words(graded: Grade) -> list[str]:
             f"objective: {graded.objective:.12g}",
             f"reference: {graded.reference:.12g} ({graded.reference_kind})",
         ]
+        lines += [f"proved by: {series(graded.proved_by)}"] if graded.proved_by else []
         lines += [f"bound: {graded.bound:.12g}"] if graded.bound not in (None, graded.reference) else []
         lines.append(f"error: {_error_in_words(graded)}")
     for whose, parts in (("yours", graded.only_yours), ("the better solution", graded.only_reference)):

@@ -11,9 +11,10 @@ from typer import Argument, Option
 from ...models import InputError
 from ..reporting.against import changes_against
 from ..reporting.changes import Changes
-from ..reporting.document import CHANGES_FILE, runs_table, write_report
+from ..reporting.document import CHANGES_FILE, write_report
 from ..reporting.finding import finding
 from ..reporting.markdown import to_markdown
+from ..reporting.runs_table import runs_table
 from ..reporting.worst_runs import with_worst_runs
 from ..results.references import Contradiction
 from ..results.results import Results

@@ -1,16 +1,21 @@
 """The answer of `solve`, and how the command line prints it."""
 
+import contextlib
 import json
 import math
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..reporting.wording import percent, seconds
-from ..results.records import PROVEN, Run, own_claim
+from ..reporting.wording import percent, seconds, series
+from ..results.records import PROVEN, Run, own_claim, proved_by
+from ..results.references import contradiction_notes
 from ..suites.entries import Entry
 
-_JSON_FIELDS = "problem solver status objective bound seconds stop_reason seed solution read_as"
+_JSON_FIELDS = (
+    "problem solver status objective bound seconds stop_reason seed solution read_as proved_by check_seconds notes"
+)
+_FAILURES = ("crashed", "timed_out", "invalid", "not_loaded")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +39,10 @@ class Result:
     """How the input was read."""
     claimed_by: str | None = None
     """The user's solver, if `optimal` or `infeasible` is its word and no proof of truegap's."""
+    proved_by: list[str] = field(default_factory=list)
+    """Who stands behind `optimal` or `infeasible`: `certificate`, `truegap`, a back end or the user's solver."""
+    check_seconds: float = 0.0
+    """The time of a second back end's check of the answer, which is not in `seconds`."""
     certified: bool = False
     """Whether the certificate that was asked for has been written."""
     log: str = ""
@@ -67,7 +76,7 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
         notes = problem.diagnose(instance)
     remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
     if run.overran and run.stop_reason != "timed_out":
-        remarks.append(f"it took {seconds(run.seconds)}, well over its time limit")
+        remarks.append(f"it took {seconds(run.seconds + run.check_seconds)}, well over its time limit")
     return Result(
         problem=problem.name,
         solver=solver,
@@ -81,10 +90,33 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
         indices=run.solution if solved else None,
         notes=[*notes, *filter(None, remarks)],
         claimed_by=solver if claimed else None,
+        proved_by=proved_by(run, solver, solver in entry.case.users_solvers),
+        check_seconds=run.check_seconds,
         read_as=entry.case.read_as,
         certified=run.certificate == "written",
         log=run.log,
     )
+
+
+def contradicted_result(entry: Entry, solver: str, run: Run, contradictions: list[str]) -> Result:
+    """What the scorer has checked, without the proof or the bound that is now in doubt."""
+    objective = run.objective
+    if run.stop_reason == "mismatch" and run.solution is not None:
+        # The model is at fault, but the scorer may still accept its solution.
+        with contextlib.suppress(Exception):
+            score = float(entry.problem.score(entry.instance, run.solution))
+            objective = score if math.isfinite(score) else None
+    remark = "" if run.stop_reason == "mismatch" else run.note
+    # As an invalid run it claims nothing, and no diagnosis of infeasibility is sought.
+    result = result_of(entry, solver, replace(run, status="invalid", objective=objective, bound=None, note=remark))
+    return replace(result, stop_reason="contradicted", notes=[*contradiction_notes(contradictions), *result.notes])
+
+
+def has_failed(result: Result) -> bool:
+    """Whether `solve` exits with 1. A run that ends in good order with only a bound has not failed."""
+    if result.solution is None:
+        return result.bound is None or result.status == "infeasible" or result.stop_reason in _FAILURES
+    return result.stop_reason == "crashed"
 
 
 def as_json(result: Result) -> dict[str, Any]:
@@ -108,11 +140,15 @@ def _print_in_words(result: Result) -> None:
         lines["objective"] = f"{result.objective:.12g}"
     if result.claimed_by:
         lines["claimed by"] = result.claimed_by
+    elif result.proved_by:
+        lines["proved by"] = series(result.proved_by)
     if result.bound is not None and result.status != "optimal":
         lines["bound"] = f"{result.bound:.12g}" + ("" if result.gap is None else f" (gap {percent(result.gap)})")
     lines["solver"] = (
         f"{result.solver}, seed {result.seed}, {seconds(result.seconds)}, stop reason: {result.stop_reason}"
     )
+    if result.check_seconds:
+        lines["second back end's check"] = seconds(result.check_seconds)
     for name, value in (lines | (result.solution or {})).items():
         print(f"{name}: {in_words(value)}")
     print(*result.notes, f"read as: {result.read_as}", sep="\n")

@@ -29,7 +29,7 @@ from ..suites.suite import InstancesSpec, SolverSpec, Suite, SuiteSpec
 from .arguments import parse_settings, parse_words
 from .each_p import print_each, solve_each, values_of_p
 from .options import AsJson, Command, Data, SolverSettings
-from .result import Interrupted, Result, print_result, result_of
+from .result import Interrupted, Result, contradicted_result, has_failed, print_result, result_of
 
 
 class _Arguments(Settings):
@@ -85,7 +85,8 @@ def solve(
 
     Raises:
         InputError: The input, an option or the solver cannot be used.
-        Contradiction: The solution beats a published optimum, or a model disagrees with its scorer.
+        Contradiction: The solution beats a published optimum, or a model disagrees with its scorer. It has the
+            result, and the files are written first.
         Interrupted: On Ctrl-C. It is a `KeyboardInterrupt` that has the result so far.
     """
     given = _Arguments.parse({"seed": seed, "time_limit": time_limit, "iterations": iterations, "target": target}, "")
@@ -129,10 +130,9 @@ def solve(
     (run,) = results.stored.values()
     if run.status == "refused":
         raise InputError(run.note)
-    if results.contradictions:
-        raise Contradiction("\n".join(results.contradictions))
 
-    result = result_of(entry, name, run)
+    contradictions = results.contradictions
+    result = contradicted_result(entry, name, run, contradictions) if contradictions else result_of(entry, name, run)
     if log_file is not None:
         write_atomically(Path(log_file), pool.output)
     if out is not None and result.solution is not None:
@@ -141,10 +141,13 @@ def solve(
         from ..reporting.side_by_side import save_solutions
 
         status = f"{result.status}, as {name} claims" if result.claimed_by else result.status
-        title = f"{found.name}: {number(run.objective)} ({status})"
+        status += ", with a contradiction" * bool(contradictions)
+        title = f"{found.name}: {number(result.objective)} ({status})"
         save_solutions(found, entry.instance, {title: run.solution}, Path(plot))
     if pool.interrupted:
         raise Interrupted(result)
+    if contradictions:
+        raise Contradiction("\n".join(contradictions), result)
     return result
 
 
@@ -227,10 +230,14 @@ def shell(
     except Interrupted as interruption:
         (print_each if interruption.result.by_p else print_result)(interruption.result, as_json)
         exit_interrupted()
+    except Contradiction as contradiction:
+        (print_each if contradiction.result.by_p else print_result)(contradiction.result, as_json)
+        raise
     if result.by_p:
         print_each(result, as_json)
         has_crashed = any(one.stop_reason == "crashed" for one in result.by_p.values())
-        raise typer.Exit(1 if result.solution is None or has_crashed else 0)
+        raise typer.Exit(1 if has_crashed or all(map(has_failed, result.by_p.values())) else 0)
     uncertified = certificate is not None and not result.certified
     print_result(result, as_json, uncertified)
-    raise typer.Exit(1 if result.solution is None or uncertified or result.stop_reason == "crashed" else 0)
+    unsaved = result.solution is None and (out is not None or plot is not None)
+    raise typer.Exit(1 if has_failed(result) or uncertified or unsaved else 0)

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,8 +19,10 @@ from ...models import InputError, Problem, Settings
 from ...models.problem import Sketch
 from ..gating.repeat_command import repeat_command
 from ..reporting.spreadsheet import to_csv
-from ..reporting.wording import number, percent
+from ..reporting.wording import number, percent, series
 from ..results.files import check_writable, safe_name, write_atomically
+from ..results.records import proved_by
+from ..results.references import Contradiction, contradiction_notes
 from ..running.adversary import Adversary, Trial
 from ..running.command_lines import split_command
 from ..running.foreground import Foreground, exit_interrupted
@@ -33,7 +35,7 @@ from .arguments import parse_settings
 from .options import AsJson, Command, SolverSettings
 
 _SECONDS, _DEADLINE = 30.0, 10.0
-_JSON_FIELDS = "error size objective reference seed status note options steps file picture command"
+_JSON_FIELDS = "error size objective reference seed status note options steps file picture command proved_by notes"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +43,7 @@ class WorstCase:
     """The input on which a solver did worst, after shrinking."""
 
     error: float | None
-    """In percent of the proven optimum. None if the solver failed."""
+    """In percent of the proven optimum. None if the solver gave no valid solution, or on a contradiction."""
     size: int
     objective: float | None
     reference: float | None
@@ -60,6 +62,10 @@ class WorstCase:
     command: str = ""
     """Repeats the run, if the input was saved and the solver has a name."""
     interrupted: bool = False
+    proved_by: list[str] = field(default_factory=list)
+    """Who proved the reference, as in a `Result`."""
+    notes: list[str] = field(default_factory=list)
+    """Any contradiction. `note` is the solver's."""
 
 
 class _Arguments(Settings):
@@ -97,6 +103,8 @@ def stress(
 
     Raises:
         InputError: The problem, the solver or an argument cannot be used.
+        Contradiction: A solution beats the optimum of `exact`, or a model disagrees with its scorer. That input is
+            saved, and is the `result`.
     """
     values = {"size": size, "time_limit": time_limit, "steps": steps, "seed": seed, "iterations": iterations}
     given, found = _Arguments.parse(values, ""), find_problem(problem)
@@ -121,20 +129,26 @@ def stress(
     with Foreground(show=False) as pool:
         adversary = Adversary(pool, prepare, exact, rng)
         worst = adversary.worst(lambda: sketch(given.size, rng), seconds, given.steps or math.inf)
-    return WorstCase(
+    proof = None if worst.contradictions else worst.proof
+    result = WorstCase(
         error=None if math.isinf(worst.error) else worst.error,
         size=len(worst.sketch[0]),
         objective=worst.run.earned,
-        reference=worst.proof and worst.proof.objective,
+        reference=proof and proof.objective,
         seed=worst.run.seed,
-        status=worst.run.status,
+        status="feasible" if worst.contradictions and worst.run.status == "optimal" else worst.run.status,
         note=worst.run.note,
         rows=worst.sketch[0],
         options=worst.sketch[1],
         steps=adversary.steps,
         interrupted=pool.interrupted,
+        proved_by=proved_by(proof, "exact", by_user=not exact.built_in) if proof else [],
+        notes=contradiction_notes(worst.contradictions),
         **({} if out is None else _save(worst, Suite("stress", spec), Path(out))),
     )
+    if worst.contradictions:
+        raise Contradiction("\n".join([*worst.contradictions, f"The input: {result.file or worst.sketch}"]), result)
+    return result
 
 
 def _save(worst: Trial, suite: Suite, file: Path) -> dict[str, Any]:
@@ -143,9 +157,11 @@ def _save(worst: Trial, suite: Suite, file: Path) -> dict[str, Any]:
     rows, entry, panels = worst.sketch[0], replace(worst.entry, source=str(file)), {}
     write_atomically(file, to_csv([rows[0].keys(), *(row.values() for row in rows)]))
     if worst.run.earned is not None:
-        panels[f"The solver: {number(worst.run.objective)} ({percent(worst.error)} off)"] = worst.run.solution
-    if worst.proof is not None:
-        panels[f"Optimum: {number(worst.proof.objective)}"] = worst.proof.solution
+        verdict = "a contradiction" if worst.contradictions else f"{percent(worst.error)} off"
+        panels[f"The solver: {number(worst.run.objective)} ({verdict})"] = worst.run.solution
+    if worst.proof is not None and worst.proof.objective is not None:
+        title = "exact" if worst.contradictions else "Optimum"
+        panels[f"{title}: {number(worst.proof.objective)}"] = worst.proof.solution
     picture = file.with_suffix(".png") if panels and entry.problem.plot else None
     if picture:
         save_solutions(entry.problem, entry.instance, panels, picture)
@@ -171,21 +187,29 @@ def shell(
     """Find the small input on which a solver does worst. Exits with 1 if the solver fails on it."""
     if not (source := split_command(command) if command else solver):
         raise InputError("say which solver to stress with --solver NAME or --command WORDS")
-    worst = stress(
-        problem,
-        solver=source,
-        size=size,
-        time_limit=time_limit,
-        steps=steps,
-        seed=seed,
-        iterations=iterations,
-        settings=parse_settings(settings or []),
-        out=out or _unused_name(f"worst-{safe_name(find_problem(problem).name)}"),
-    )
+    try:
+        worst = stress(
+            problem,
+            solver=source,
+            size=size,
+            time_limit=time_limit,
+            steps=steps,
+            seed=seed,
+            iterations=iterations,
+            settings=parse_settings(settings or []),
+            out=out or _unused_name(f"worst-{safe_name(find_problem(problem).name)}"),
+        )
+    except Contradiction as contradiction:
+        _show(contradiction.result, as_json)
+        raise
+    _show(worst, as_json)
+    raise typer.Exit(1 if worst.error is None else 0)
+
+
+def _show(worst: WorstCase, as_json: bool) -> None:
     print(json.dumps({name: getattr(worst, name) for name in _JSON_FIELDS.split()}) if as_json else _in_words(worst))
     if worst.interrupted:
         exit_interrupted()
-    raise typer.Exit(1 if worst.error is None else 0)
 
 
 def _unused_name(stem: str) -> Path:
@@ -194,11 +218,16 @@ def _unused_name(stem: str) -> Path:
 
 
 def _in_words(worst: WorstCase) -> str:
-    outcome = (
-        f"error: {percent(worst.error)} ({number(worst.objective)}, where the optimum is {number(worst.reference)})"
-    )
+    if worst.notes:
+        outcome = [*worst.notes, f"objective: {number(worst.objective)}"]
+    elif worst.error is None:
+        outcome = [f"failed: {worst.status}{f' ({worst.note})' if worst.note else ''}"]
+    else:
+        values = f"{number(worst.objective)}, where the optimum is {number(worst.reference)}"
+        outcome = [f"error: {percent(worst.error)} ({values})"]
+        outcome += [f"proved by: {series(worst.proved_by)}"] if worst.proved_by else []
     lines = [
-        f"failed: {worst.status}{f' ({worst.note})' if worst.note else ''}" if worst.error is None else outcome,
+        *outcome,
         f"size: {worst.size} points, the worst of {worst.steps:,} inputs",
         f"saved: {', '.join(filter(None, [worst.file, worst.picture]))}",
         f"repeat: {worst.command}",

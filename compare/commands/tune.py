@@ -1,6 +1,7 @@
 """`truegap tune`: search a solver's settings with Optuna, and measure the gain on what the search never saw."""
 
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -12,9 +13,10 @@ from typer import Option
 from ...models import InputError
 from ...models.errors import unknown
 from ..reporting.tuning import suite_block
+from ..results.errors import ErrorRange, error_range, mean_range
 from ..results.files import write_atomically
-from ..results.records import Tuning
-from ..results.results import error_of
+from ..results.records import Case, Run, Tuning
+from ..results.references import Contradiction, Reference, contradictions, resolve
 from ..results.store import Store
 from ..running.command_lines import join_command
 from ..running.conductor import Conductor, open_pool
@@ -28,6 +30,8 @@ from .report import Report, announce, illustrate, publish
 _HELD_OUT_SEEDS = 1_000_000
 _FAILED_ERROR = 1000.0
 Space = dict[str, Range | list[Any]]
+TrialRuns = list[list[Run]]
+"""One trial's runs on each training instance."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def tune(
     command = join_command(["truegap", "tune", loaded.label, "--solver", spec.name, "--trials", str(trials)])
     with Store(folder) as store, Conductor(store, open_pool(jobs, scheduler, progress), progress=progress) as conductor:
         history = _search(conductor, loaded, training, spec, space, trials)
-        best = min(history, key=lambda trial: trial[1])[0]
+        best = min(history, key=lambda trial: trial[1].low)[0]
         tuned = spec.model_copy(
             update={"name": f"{spec.name}, tuned", "solver": _built_in_name(spec), "settings": best}
         )
@@ -89,7 +93,9 @@ def tune(
         tuning = Tuning(
             space={name: values if isinstance(values, list) else dict(values) for name, values in space.items()},
             training_instances=len(training),
-            errors=[error for _, error in history],
+            errors=[errors.low for _, errors in history],
+            errors_to_bound=[errors.high for _, errors in history],
+            in_percent=all(errors.in_percent for _, errors in history),
             solver={key: value for key, value in sources.items() if isinstance(value, str | list)} | {"settings": best},
         )
         test = replace(loaded, first_seed=_HELD_OUT_SEEDS)
@@ -137,42 +143,79 @@ def _default_space(suite: Suite, entry: Entry, spec: SolverSpec) -> Space:
 
 def _search(
     conductor: Conductor, suite: Suite, entries: list[Entry], spec: SolverSpec, space: Space, trials: int
-) -> list[tuple[dict[str, Any], float]]:
+) -> list[tuple[dict[str, Any], ErrorRange]]:
     """Each trial's settings and mean error. The first trial is the solver as it stands."""
     try:
         import optuna
     except ImportError:
         raise InputError("tune needs Optuna; install truegap with its extra 'tune'") from None
-    references = [reference.value for reference in conductor.references(suite, entries)]
-    if None in references:
+    cases = [entry.case for entry in entries]
+    targets = [reference.value for reference in conductor.references(suite, entries)]
+    proofs = conductor.complete([entry.proof for entry in entries if entry.proof])
+
+    def run_trial(settings: dict[str, Any]) -> TrialRuns:
+        trial_spec = spec.model_copy(update={"settings": settings})
+        jobs = [
+            jobs_for(suite, entry, trial_spec, solver_for(suite, entry.problem, trial_spec), target)
+            for entry, target in zip(entries, targets, strict=True)
+        ]
+        runs = conductor.complete([job for own in jobs for job in own])
+        return [[runs[job.key] for job in own] for own in jobs]
+
+    def references_after(tried: list[TrialRuns]) -> list[Reference]:
+        references = []
+        for index, case in enumerate(cases):
+            proof = proofs.get(case.proof_key or "")
+            runs = [(spec.name, run) for trial in tried for run in trial[index]]
+            if found := contradictions(case, proof, runs):
+                raise Contradiction("\n".join(found))
+            references.append(resolve(case, proof, runs))
+        return references
+
+    history, refusal = [(spec.settings, run_trial(spec.settings))], None
+    first = references_after([history[0][1]])
+    if any(reference.value is None for reference in first):
         raise InputError(f"{suite.where}: an instance has no reference to measure errors against; raise its time limit")
-
-    def mean_error(settings: dict[str, Any]) -> float:
-        trial_spec, jobs = spec.model_copy(update={"settings": settings}), []
-        for entry, reference in zip(entries, references, strict=True):
-            solver = solver_for(suite, entry.problem, trial_spec)
-            jobs += [(job, entry.case, reference) for job in jobs_for(suite, entry, trial_spec, solver, reference)]
-        runs = conductor.complete([job for job, _, _ in jobs])
-        values = [(runs[job.key].earned, reference, case) for job, case, reference in jobs]
-        return float(np.mean([_FAILED_ERROR if one[0] is None else np.nan_to_num(error_of(*one)) for one in values]))
-
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=0))
     bar = conductor.bars.add_task(f"{suite.name}: tuning", total=trials)
-    history, refusal = [(spec.settings, mean_error(spec.settings))], None
     for _ in range(trials):
         trial = study.ask()
         settings = spec.settings | {name: _suggest(trial, name, values) for name, values in space.items()}
         try:
-            history.append((settings, mean_error(settings)))
-            study.tell(trial, history[-1][1])
+            history.append((settings, run_trial(settings)))
+            study.tell(trial, _mean_error(cases, first, history[-1][1], _signed_error).low)
         except InputError as error:  # Settings within their ranges may still clash with one another.
             refusal = error
             study.tell(trial, state=optuna.trial.TrialState.PRUNED)
         conductor.bars.advance(bar)
     if refusal and len(history) == 1:
         raise refusal
-    return history
+    last = references_after([runs for _, runs in history])
+    return [(settings, _mean_error(cases, last, runs, error_range)) for settings, runs in history]
+
+
+def _mean_error(
+    cases: list[Case],
+    references: list[Reference],
+    trial: TrialRuns,
+    measure: Callable[[float, Reference, Case], ErrorRange],
+) -> ErrorRange:
+    """A run without a solution counts on any instance, even one whose differences are left out of the mean."""
+    unsolved = ErrorRange(_FAILED_ERROR, _FAILED_ERROR, in_percent=any(one.value for one in references))
+    return mean_range(
+        unsolved if run.earned is None else measure(run.earned, reference, case)
+        for case, reference, runs in zip(cases, references, trial, strict=True)
+        for run in runs
+    )
+
+
+def _signed_error(value: float, reference: Reference, case: Case) -> ErrorRange:
+    """What steers the search. Its references stay fixed, so a run that beats a best known value must count below 0."""
+    assert reference.value is not None
+    short = case.shortfall(value, reference.value)
+    error = 100 * short / abs(reference.value) if reference.value else short
+    return ErrorRange(error, error, in_percent=reference.value != 0)
 
 
 def _suggest(trial: Any, name: str, values: Range | list[Any]) -> Any:

@@ -1,7 +1,7 @@
 """`truegap verify`: check a certificate. It runs no solver, and loads neither one nor Numba."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +17,7 @@ from ...models.outcome import RELATIVE_TOLERANCE
 from ...models.runtime.compiled import interpreted
 from ..catalogue import CERTIFIED, certificate_checker
 from ..reporting.wording import series
+from ..results.records import CERTIFICATE
 from ..suites.datasets import DataFolder
 from ..suites.inputs import find_problem, read_instance
 from .arguments import parse_words
@@ -35,6 +36,8 @@ class Verification:
     reason: str = ""
     """Why it is rejected."""
     read_as: str = ""
+    proved_by: list[str] = field(default_factory=list)
+    """`certificate`, unless it is rejected."""
 
     @property
     def passed(self) -> bool:
@@ -82,6 +85,7 @@ def verify(
         tolerance=0.0 if verified.exact or verified.objective is None else RELATIVE_TOLERANCE,
         leaves=verified.leaves,
         read_as=read_as,
+        proved_by=[CERTIFICATE],
     )
 
 
@@ -99,7 +103,7 @@ def shell(
     if as_json:
         print(json.dumps(asdict(result)))
     else:
-        for name, value in asdict(result).items():
+        for name, value in (asdict(result) | {"proved_by": ", ".join(result.proved_by)}).items():
             if value not in (None, ""):
                 print(f"{name.replace('_', ' ')}: {f'{value:.12g}' if isinstance(value, float) else value}")
     raise typer.Exit(0 if result.passed else 1)

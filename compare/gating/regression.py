@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..reporting.blocks import Block
 from ..reporting.changes import changes_view
-from ..results.changes import Pair, errors_of
+from ..results.changes import pair_of
 from ..results.losses import (
     DEFAULT_MIN_EFFECT,
     INSTANCE_LEVEL,
@@ -18,6 +18,7 @@ from ..results.losses import (
     pooled_alarm,
     pooled_p_value,
 )
+from ..results.references import Reference
 from ..results.results import Results, by_case, by_solver, rows_of
 from .baseline import Baseline
 from .verdict import Check, Judged
@@ -31,10 +32,16 @@ def baseline_view(judged: Judged, baseline: Baseline) -> list[Block]:
         for solver, own in by_solver(runs):
             if earlier.get(solver):
                 objectives = {results.stored[key].seed: results.stored[key].earned for key in own["key"]}
-                known = [results.references[case].value]
-                (before, now), in_percent = errors_of(results.cases[case], known, earlier[solver], objectives)
-                label = results.full_label(case)
-                pairs.append(Pair(instance=label, solver=solver, before=before, now=now, in_percent=in_percent))
+                pair = pair_of(
+                    results.cases[case],
+                    [results.references[case]],
+                    earlier[solver],
+                    objectives,
+                    instance=results.full_label(case),
+                    solver=solver,
+                    bound_only=(0, int(own["bound_only"].sum())),
+                )
+                pairs.append(pair)
     return changes_view(pairs, "Against the baseline", []).brief if pairs else []
 
 
@@ -42,7 +49,11 @@ def regression_checks(judged: Judged, baseline: Baseline) -> Iterator[Check]:
     """One check for each solver, and one for each instance that fails alone. All share the false alarm levels."""
     before = [baseline.objectives(entry) for entry in judged.entries]
     runs = judged.results.runs
-    pooled_level = POOLED_LEVEL / runs["solver"].nunique()
+    for case, unsolved in by_case(runs[runs["bound_only"]]):
+        for solver, own in by_solver(unsolved):
+            if len(lost := own[own["seed"].isin(list(before[case].get(solver, {})))]):
+                yield judged.unsolved(lost, "as in the baseline")
+    pooled_level = POOLED_LEVEL / max(1, runs["solver"].nunique() - len(judged.results.bounding_methods))
     runs = runs[~runs["failed"]].dropna(subset="objective")
     losses = [
         _loss(judged.results, run, before[run["case"]].get(run["solver"], {}).get(run["seed"])) for run in rows_of(runs)
@@ -80,7 +91,7 @@ def _solver_checks(
         return
     cases, tables = zip(*by_case(runs), strict=True)
     errors = [_errors(own) for own in tables]
-    worst = max(range(len(errors)), key=lambda index: errors[index].loss)
+    worst = max(range(len(errors)), key=lambda index: errors[index].without_unit().loss)
     min_effect = judged.gate(cases[worst], solver).min_effect
     min_effect = DEFAULT_MIN_EFFECT if min_effect is None else min_effect
 
@@ -89,7 +100,7 @@ def _solver_checks(
             instance=judged.name(cases[index]),
             solver=solver,
             figure="the mean loss against the baseline",
-            value=f"{errors[index].loss:.4g}% ({evidence})",
+            value=f"{_loss_text(errors[index], judged.results.references[cases[index]])} ({evidence})",
             threshold=allowed,
             passed=passed,
             repeat=judged.repeat(tables[index].iloc[tables[index]["loss"].argmax()]),
@@ -98,7 +109,7 @@ def _solver_checks(
     p_value, alarms = pooled_p_value(errors), instance_alarms(errors, min_effect, instance_level)
     passed = not pooled_alarm(errors, min_effect, pooled_level)
     if not (passed and alarms):
-        allowed = f"at most {min_effect:g}%, or chance (p of at least {pooled_level:.2g})"
+        allowed = f"{errors[worst].allowance(min_effect)}, or chance (p of at least {pooled_level:.2g})"
         yield check(worst, f"p = {p_value:.2g} over {len(runs)} paired runs", allowed, passed)
     yield from (check(*alarm, passed=False) for alarm in alarms if passed or alarm.instance != worst)
 
@@ -106,11 +117,20 @@ def _solver_checks(
 def _errors(runs: pd.DataFrame) -> Errors:
     """Rounded, so that equal objectives have equal errors."""
     now = runs["error"].fillna(0).to_numpy()
-    return Errors(before=(now - runs["loss"].to_numpy()).round(9), now=now.round(9))
+    before = now - runs["loss"].to_numpy()
+    if runs["reference"].iloc[0] == 0:
+        return Errors(before, now, in_percent=False)
+    return Errors(before.round(9), now.round(9))
+
+
+def _loss_text(errors: Errors, reference: Reference) -> str:
+    if not errors.in_percent:
+        return f"{errors.loss:+.4g}"
+    return f"{errors.loss:.4g}%" + " of the best known value" * reference.is_open
 
 
 def _loss(results: Results, run: dict[str, Any], before: float | None) -> float:
-    """How much the run's error has grown, in points of percent."""
+    """How much the run's error has grown, in points of percent, or as a difference at a reference of 0."""
     if before is None:
         return math.nan
     loss = results.cases[run["case"]].shortfall(run["objective"], before)

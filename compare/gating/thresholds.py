@@ -1,21 +1,25 @@
 """Hold each solver's runs on each instance against the suite's thresholds."""
 
+import math
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
 
+from ..reporting.proving import claimant
+from ..reporting.wording import error_text, named
+from ..results.errors import ErrorRange
+from ..results.references import against_given
 from ..suites.entries import Entry
 from ..suites.solver import Solver
 from ..suites.suite import Gate
 from .verdict import Check, Judged
 
 UNPROVEN = "against a best known value that is not proven optimal, so the true error may be larger"
-CLAIMED = "against an optimum that is only the claim of the problem's own exact solver"
-_OWN_BEST = "only the best that this very method has found, and not proven optimal"
+_OWN_BEST = "the reference is only the best that this very method has found, and not proven optimal"
 _FROM_OUTSIDE = (
-    "proven, published, given or matched by another method (give `reference` more time, or add a stronger solver)"
+    "against the bound, or against a value that is published, given or matched by another method "
+    "(give `reference` more time, or add a stronger solver)"
 )
 
 
@@ -35,25 +39,61 @@ def threshold_checks(judged: Judged) -> Iterator[Check]:
                 repeat=judged.repeat(run),
                 log=judged.results.stored[run["key"]].log,
             )
-        gate = judged.gate(case, solver)
-        if (gate.max_mean_error, gate.max_worst_error, gate.min_hit_rate) != (None, None, None):
+        if _limits_accuracy(judged.gate(case, solver)) and not _is_exempt(judged, case, solver):
             yield from _accuracy_checks(judged, case, solver, runs)
 
 
-def _accuracy_checks(judged: Judged, case: int, solver: str, runs: pd.DataFrame) -> list[Check]:
-    gate, check = judged.gate(case, solver), partial(Check, instance=judged.name(case), solver=solver)
-    unit = "%" if runs["reference"].iloc[0] != 0 else ""
-    figures = list(_figures(runs["error"].mask(runs["hit"], 0.0), unit, gate))
-    # What holds even against the bound is proven, whoever found the best known value.
-    against_bound = list(_figures(runs["error_to_bound"], unit, gate))
-    holds_against_bound = len(against_bound) == len(figures) and all(one.passed for one in against_bound)
-    caveat = CLAIMED if case in judged.results.claimed else ""
-    if judged.results.references[case].is_open and not holds_against_bound:
-        if all(one.passed for one in figures) and not _has_outside_reference(judged, case, solver):
-            return [check(figure="the reference", value=_OWN_BEST, threshold=_FROM_OUTSIDE, passed=False)]
-        caveat = UNPROVEN
+def exemptions(judged: Judged) -> list[str]:
+    """A sentence on the bounding methods that the suite's thresholds left alone."""
+    pairs = judged.results.runs[["case", "solver"]].drop_duplicates().itertuples(index=False)
+    solvers = [
+        solver
+        for case, solver in pairs
+        if _limits_accuracy(judged.gate(case, solver)) and _is_exempt(judged, case, solver)
+    ]
+    return [f"{named(list(dict.fromkeys(solvers)))} gave only bounds, so no threshold was held."] if solvers else []
+
+
+def _limits_accuracy(gate: Gate | None) -> bool:
+    return gate is not None and (gate.max_mean_error, gate.max_worst_error, gate.min_hit_rate) != (None, None, None)
+
+
+def _is_exempt(judged: Judged, case: int, solver: str) -> bool:
+    """The suite's thresholds are not meant for a bounding method, unless there is no other solver to mean."""
+    bounding = judged.results.bounding_methods
+    gates = {spec.name: spec.gate for spec, _ in judged.entries[case].solvers}
+    return solver in bounding and not _limits_accuracy(gates[solver]) and any(name not in bounding for name in gates)
+
+
+def _accuracy_checks(judged: Judged, case: int, solver: str, runs: pd.DataFrame) -> Iterator[Check]:
+    if runs["bound_only"].any():
+        yield judged.unsolved(runs[runs["bound_only"]], "to be held to a threshold of accuracy")
+    reference = judged.results.references[case]
     repeat = judged.repeat(runs.iloc[runs["error"].fillna(-1).argmax()])
-    return [check(**figure._asdict(), repeat=repeat, caveat=caveat) for figure in figures]
+    for figure in _figures(runs, judged.gate(case, solver)):
+        is_undecided = figure.may_hold and not figure.holds
+        lacks_witness = is_undecided and not _has_outside_reference(judged, case, solver)
+        yield Check(
+            instance=judged.name(case),
+            solver=solver,
+            figure=figure.name,
+            value=f"{figure.value} ({_OWN_BEST})" if lacks_witness else figure.value,
+            threshold=f"{figure.threshold} {_FROM_OUTSIDE}" if lacks_witness else figure.threshold,
+            passed=figure.may_hold and not lacks_witness,
+            repeat=repeat,
+            caveat=UNPROVEN if reference.is_open and not figure.holds else _claim(judged, case),
+        )
+
+
+def _claim(judged: Judged, case: int) -> str:
+    """The caveat where the optimum is a user's solver's word, or the bound that of one of the judged solvers."""
+    results = judged.results
+    if case in results.claimed:
+        return f"against an optimum that is only the claim of {claimant(results, case)}"
+    name = results.references[case].claimed_by
+    return (
+        "" if name in (None, results.cases[case].proof_solver) else f"against a bound that is only the claim of {name}"
+    )
 
 
 def _has_outside_reference(judged: Judged, index: int, name: str) -> bool:
@@ -65,8 +105,10 @@ def _has_outside_reference(judged: Judged, index: int, name: str) -> bool:
     values = runs["objective"][runs["solver"].map(methods) != methods[name]].dropna().tolist()
     if entry.proof and (proof := results.proof(case)) and _method(entry, entry.proof.task.solver) != methods[name]:
         values.append(proof.objective)
-    values += [outside["value"] for outside in (case.published, case.given) if outside]
-    return best is not None and any(value is not None and case.shortfall(value, best) <= 0 for value in values)
+    values += [case.published["value"]] if case.published else []
+    assert best is not None
+    is_given = case.given is not None and against_given(case, best) >= 0
+    return is_given or any(value is not None and case.shortfall(value, best) <= 0 for value in values)
 
 
 def _method(entry: Entry, solver: Solver) -> str:
@@ -78,20 +120,39 @@ def _method(entry: Entry, solver: Solver) -> str:
 
 
 class _Figure(NamedTuple):
-    figure: str
+    name: str
     value: str
     threshold: str
-    passed: bool
+    holds: bool
+    """Wherever the optimum lies."""
+    may_hold: bool
+    """Against the best known value."""
 
 
-def _figures(all_errors: pd.Series, unit: str, gate: Gate) -> Iterator[_Figure]:
-    errors = all_errors.dropna()
-    for figure, value, most in (
-        ("mean error", errors.mean(), gate.max_mean_error),
-        ("worst error", errors.max(), gate.max_worst_error),
+def _figures(runs: pd.DataFrame, gate: Gate) -> Iterator[_Figure]:
+    # On an infeasible instance, a hit is the right answer and has no error.
+    ends = runs[["low", "high", "error"]].mask(runs["hit"] & runs["error"].isna(), 0.0, axis=0)
+    in_percent = bool(runs["reference"].iloc[0] != 0)
+    for name, (low, high, error), most in (
+        ("mean error", ends.mean(), gate.max_mean_error),
+        ("worst error", ends.max(), gate.max_worst_error),
     ):
-        if most is not None and len(errors):
-            yield _Figure(figure, f"{value:.4g}{unit}", f"at most {most:g}{unit}", passed=bool(value <= most + 1e-12))
+        if most is not None and not math.isnan(low):
+            errors = ErrorRange(low, high, in_percent)
+            yield _Figure(
+                name=name,
+                value=error_text(errors, lambda end: f"{end:.4g}%"),
+                threshold=f"at most {most:g}%"
+                + ("" if in_percent else " of the reference 0, which allows no difference"),
+                holds=errors.is_surely_within(most),
+                may_hold=errors._replace(low=error).may_be_within(most),
+            )
     if (least := gate.min_hit_rate) is not None:
-        rate = (all_errors == 0).mean()
-        yield _Figure("hit rate", f"{rate:.4g}", f"at least {least:g}", passed=bool(rate >= least))
+        optimal, hits = float((ends["high"] == 0).mean()), float(runs["hit"].mean())
+        yield _Figure(
+            name="hit rate",
+            value=f"{hits:.4g}" if optimal == hits else f"{optimal:.4g} to {hits:.4g}",
+            threshold=f"at least {least:g}",
+            holds=optimal >= least,
+            may_hold=hits >= least,
+        )

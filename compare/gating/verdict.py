@@ -8,7 +8,7 @@ from tabulate import tabulate
 
 from ...models.formats.reading import counted
 from ..reporting.blocks import Block, Heading, Paragraph, Table
-from ..reporting.tables import error_cell, hit_rate_cell, reference_value
+from ..reporting.tables import basis, error_cell, hit_rate_cell, reference_value
 from ..results.results import Results, rows_of
 from ..suites.datasets import DataFolder
 from ..suites.entries import Entry
@@ -40,6 +40,19 @@ class Judged:
         spec = next(spec for spec, _ in entry.solvers if spec.name == row["solver"])
         return repeat_command(self.suite, entry, spec, self.results.stored[row["key"]], self.data)
 
+    def unsolved(self, runs: pd.DataFrame, purpose: str) -> "Check":
+        """The failure of one solver's rows on one instance that gave only a bound, where a solution is needed."""
+        first = runs.iloc[0]
+        return Check(
+            instance=self.name(first["case"]),
+            solver=first["solver"],
+            figure=f"the answer of {counted(len(runs), 'run')}",
+            value="only a bound",
+            threshold=f"a solution, {purpose}",
+            passed=False,
+            repeat=self.repeat(first),
+        )
+
     def table(self) -> Table:
         rows = [
             {
@@ -47,8 +60,9 @@ class Judged:
                 "Solver": line["solver"],
                 "Reference": reference_value(self.results.references[line["case"]]),
             }
-            | {f"{figure.title()} error": error_cell(self.results, line, figure) for figure in ("mean", "worst")}
-            | {"Hit rate": hit_rate_cell(line), "Failed runs": line["failed"]}
+            | {f"{figure.title()} error": error_cell(line, figure) for figure in ("mean", "worst")}
+            | {"Hit rate": hit_rate_cell(self.results, line), "Failed runs": line["failed"]}
+            | {"Basis": basis(self.results.references[line["case"]])}
             for line in rows_of(self.results.summary)
         ]
         return Table.of("gate", rows)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...models import InputError
-from ..results.changes import Pair, errors_of
+from ..results.changes import Pair, pair_of
 from ..results.records import Run
 from ..results.references import Contradiction, contradictions
 from ..results.results import Results
@@ -25,6 +25,10 @@ class _Series(NamedTuple):
     @property
     def seconds(self) -> float:
         return sum(run.seconds for run in self.runs) / len(self.runs)
+
+    @property
+    def bound_only(self) -> int:
+        return sum(run.is_bound_only for run in self.runs)
 
 
 def changes_against(new: Results, old: Results) -> Changes:
@@ -88,15 +92,15 @@ def _contradictions(new: Results, old: Results, matches: list[tuple[_Series, _Se
 
 
 def _pair(new: Results, old: Results, one: _Series, earlier: _Series) -> Pair:
-    known = [new.references[one.case].value, old.references[earlier.case].value]
-    sides = ({run.seed: run.earned for run in series.runs} for series in (earlier, one))
-    (before, now), in_percent = errors_of(new.cases[one.case], known, *sides)
-    return Pair(
+    before, now = ({run.seed: run.earned for run in series.runs} for series in (earlier, one))
+    return pair_of(
+        new.cases[one.case],
+        [new.references[one.case], old.references[earlier.case]],
+        before,
+        now,
         instance=new.full_label(one.case),
         solver=one.solver,
-        before=before,
-        now=now,
-        in_percent=in_percent,
+        bound_only=(earlier.bound_only, one.bound_only),
         repeats=one.repeats and earlier.repeats,
         seconds=(earlier.seconds, one.seconds),
     )

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...models.formats.reading import counted
 from ..results.changes import Judgement, Pair, judge_instances, judge_solvers
+from ..results.errors import mean_range
 from .blocks import Block, Folded, Heading, Paragraph, Table
-from .wording import named, number, p_value, percent, seconds
+from .wording import error_text, named, p_value, seconds, without_solution
 
 _ORDER = ("worse", "better", "mixed", "chance", "same")
 _WORDS = {"mixed": "mixed: a few runs pull the mean against the rest", "chance": "may be chance"}
@@ -38,9 +39,12 @@ def changes_view(pairs: list[Pair], title: str, remarks: list[str]) -> Changes:
     return Changes(brief, [*in_full, Folded("Every instance", [Table.of("changes", by_instance)])])
 
 
-def _urgency(judged: tuple[Pair, Judgement]) -> tuple[int, float]:
-    before, now = judged[0].means
-    return _ORDER.index(judged[1].change), -math.inf if math.isnan(now - before) else -abs(now - before)
+def _urgency(judged: tuple[Pair, Judgement]) -> tuple[int, bool, float]:
+    """The largest change first. Differences come after percentages, with which they cannot be compared."""
+    pair, judgement = judged
+    before, now = pair.means
+    size = math.inf if math.isnan(now - before) else abs(now - before)
+    return _ORDER.index(judgement.change), not pair.in_percent, -size
 
 
 def _net_change(overall: Judgement, counts: Counter[str]) -> str:
@@ -62,13 +66,11 @@ def _headline(overall: dict[str, Judgement], counts: dict[str, Counter[str]]) ->
 def _solver_row(solver: str, pairs: list[Pair], overall: Judgement, counts: Counter[str]) -> dict[str, str]:
     own = [pair for pair in pairs if pair.solver == solver]
     # Only instances that both sides solved, or a failure could lower the mean.
-    means = [pair.means for pair in own if pair.in_percent and not np.isnan(pair.means).any()]
-    before, now = np.mean(means, axis=0) if means else (None, None)
-    failed = np.sum([pair.failed for pair in own], axis=0)
+    solved = [pair for pair in own if not np.isnan(pair.means).any()]
     row = {
         "Solver": solver,
-        "Mean error before": _with_failures(percent(before), failed[0]),
-        "Mean error now": _with_failures(percent(now), failed[1]),
+        "Mean error before": _mean_error(solved, own, side=0),
+        "Mean error now": _mean_error(solved, own, side=1),
         "Over all instances": _verdict(overall),
         "Instance by instance": ", ".join(f"{counts[change]} {change}" for change in _ORDER if counts[change]),
     }
@@ -78,14 +80,15 @@ def _solver_row(solver: str, pairs: list[Pair], overall: Judgement, counts: Coun
 
 
 def _instance_row(pair: Pair, judgement: Judgement) -> dict[str, str]:
-    shown = percent if pair.in_percent else lambda error: f"+{number(error)}".replace("+-", "-")
-    before, now = (_with_failures(shown(mean), failed) for mean, failed in zip(pair.means, pair.failed, strict=True))
+    before, now = (_mean_error([pair], [pair], side) for side in (0, 1))
     names = {"Instance": pair.instance, "Solver": pair.solver}
     return names | {"Mean error before": before, "Mean error now": now, "Change": _verdict(judgement)}
 
 
-def _with_failures(error: str, failed: int) -> str:
-    return f"{error} ({failed} failed)" if failed else error
+def _mean_error(averaged: list[Pair], pairs: list[Pair], side: int) -> str:
+    failed = sum(pair.failed[side] for pair in pairs)
+    bound_only = sum(pair.bound_only[side] for pair in pairs)
+    return error_text(mean_range(pair.ranges[side] for pair in averaged)) + without_solution(failed, bound_only)
 
 
 def _verdict(judgement: Judgement) -> str:

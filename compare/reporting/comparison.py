@@ -2,23 +2,29 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..results import statistics
-from ..results.results import Results, by_solver, percent_errors, rows_of
+from ..results.errors import ErrorRange
+from ..results.results import Results, by_solver, rows_of
 from .blocks import Block, Paragraph, Table
-from .wording import named, p_value, percent, seconds, series, share
+from .wording import error_text, named, p_value, percent, seconds, series, share
 
 _MOST_NAMED = 4
+_AGAINST_THE_BEST_KNOWN = (
+    "The interval of the mean error reaches to the best bound. The hit rate, the time to reference and the primal "
+    "integral are against the best known value, which need not be optimal."
+)
 
 
 class Comparison:
     def __init__(self, results: Results, group: str) -> None:
         self.results, self.group = results, group
-        self.runs = results.solvable[results.solvable["group"] == group]
+        self.runs = results.contending[results.contending["group"] == group]
         repeats = self.runs.assign(repeats=results.repeats).groupby(["case", "solver"], sort=False)["repeats"].first()
         self.repeats = repeats.unstack(fill_value=False)
         errors = statistics.paired(self.runs, self.runs["error"].mask(self.runs["hit"], 0.0))
@@ -30,7 +36,10 @@ class Comparison:
         common = self.errors.dropna() if len(self.errors.dropna()) else self.errors
         # An exact method is no rival in accuracy, unless there are only such.
         contenders = list(results.heuristic(self.runs)["solver"].unique()) or list(self.errors.columns)
-        self.leader = min(contenders, key=lambda solver: (common[solver].mean(), self.times[solver].mean()))
+        # Differences from a reference of 0 only break ties between means in percent.
+        at_zero = common.index.get_level_values("case").isin(self.runs["case"][self.runs["reference"] == 0])
+        means = common[~at_zero].mean().fillna(0)
+        self.leader = min(contenders, key=lambda name: (means[name], common[name].mean(), self.times[name].mean()))
         self.rivals = [solver for solver in contenders if solver != self.leader]
         self.always_hit = [solver for solver, runs in by_solver(self.runs) if runs["hit"].all()]
 
@@ -82,13 +91,13 @@ class Comparison:
         errors, rates = [], []
         for solver in sorted([self.leader, *self.rivals], key=lambda solver: self.errors[solver].mean())[:_MOST_NAMED]:
             runs = self.runs[self.runs["solver"] == solver]
-            low, high = statistics.mean_interval(percent_errors(runs))
+            interval = statistics.error_interval(runs)
             if self.results.repeats[runs.index].all():
                 continue
-            if solver in self.always_hit:
+            if solver in self.always_hit and not self.results.any_open(runs):
                 rates.append(f"{share(statistics.rate_interval(len(runs), len(runs))[0])} for {solver}")
-            elif not math.isnan(low):
-                errors.append(f"{percent(low)} to {percent(high)} for {solver}")
+            elif not math.isnan(interval.low):
+                errors.append(f"{_both_ends(interval)} for {solver}")
         clauses = [f"the hit rate is at least {series(rates)}"] if rates else []
         clauses += [f"the mean error is {series(errors)}"] if errors else []
         return f"With 95% confidence, on these instances, {'; '.join(clauses)}." if clauses else ""
@@ -105,10 +114,10 @@ class Comparison:
         rows = []
         for solver, runs in by_solver(self.runs.assign(integral=integrals)):
             samples = runs.drop_duplicates("case") if self.results.repeats[runs.index].all() else runs
-            errors, hits = statistics.mean_interval(percent_errors(samples)), int(samples["hit"].sum())
+            hits = int(samples["hit"].sum())
             row = {
                 "Solver": solver,
-                "Mean error": "-" if math.isnan(errors[0]) else " to ".join(map(percent, errors)),
+                "Mean error": _both_ends(statistics.error_interval(samples)),
                 "Hit rate": " to ".join(map(share, statistics.rate_interval(hits, len(samples)))),
                 "Time to reference": _expected(self.times[solver].dropna()),
                 "Primal integral": seconds(runs["integral"].mean()),
@@ -118,9 +127,19 @@ class Comparison:
                 p = self.tests.get((self.leader, solver), (None,))[0]
                 row[f"p against {self.leader}"] = "-" if p is None else p_value(p)
             rows.append(row)
-        yield Table.of(f"{self.group}-statistics", rows)
+        caption = _AGAINST_THE_BEST_KNOWN if self.results.any_open(self.runs) else ""
+        yield replace(Table.of(f"{self.group}-statistics", rows), caption=caption)
         if ranks is not None:
             yield Paragraph(f"Friedman's test that all the solvers rank alike gives p {p_value(chance, '= ')}.")
+
+
+def _both_ends(interval: ErrorRange) -> str:
+    """An interval shows both even where they are equal."""
+    return (
+        f"{percent(interval.low)} to {percent(interval.high)}"
+        if interval.low == interval.high
+        else error_text(interval)
+    )
 
 
 def _wins(test: tuple[float, bool]) -> bool:

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from ..results.files import safe_name, write_atomically
 from ..results.results import Results
 from .against import TITLE
@@ -17,6 +15,7 @@ from .latex import to_latex, to_latex_document
 from .markdown import FIGURE_FOLDER, to_markdown
 from .method import LOG_FILE
 from .outline import compose
+from .runs_table import runs_table
 from .spreadsheet import to_csv
 
 CHANGES_FILE, _TABLE_FOLDER = "changes.md", "tables"
@@ -84,7 +83,3 @@ def _tidied(blocks: Iterable[Block], names: set[tuple[type, str]], captions: set
             block = replace(block, name=name, caption=caption)
         tidied.append(block)
     return tidied
-
-
-def runs_table(results: Results) -> pd.DataFrame:
-    return results.runs.drop(columns=["case", "key", "failed"]).round({"seconds": 6, "seconds_to_best": 6})

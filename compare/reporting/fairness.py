@@ -24,10 +24,11 @@ def overruns(results: Results) -> list[str]:
     for solver, runs in by_solver(results.runs):
         late = [results.stored[key] for key in runs["key"][runs["overran"] & ~runs["failed"]]]
         if late:
-            worst = max(late, key=lambda run: run.seconds / run.limits["time_limit"])
+            worst = max(late, key=lambda run: (run.seconds + run.check_seconds) / run.limits["time_limit"])
             sentences.append(
                 f"{solver} overran its time limit in {len(late):,} of {counted(len(runs), 'run')}, taking up to "
-                f"{seconds(worst.seconds)} where {worst.limits['time_limit']:g} s were allowed, which flatters it."
+                f"{seconds(worst.seconds + worst.check_seconds)} where {worst.limits['time_limit']:g} s were allowed, "
+                "which flatters it."
             )
     return sentences
 

@@ -1,17 +1,21 @@
 """The sentences that open a report."""
 
+import math
 from collections import Counter
 
 import pandas as pd
 
 from ...models.formats.reading import counted
-from ...models.milp.answer import HANDED_OVER
+from ..results.errors import error_range, range_over
+from ..results.records import proved_by
 from ..results.references import against_given
 from ..results.results import Results, by_solver, percent_errors
 from .fairness import overruns, unequal_budgets
-from .wording import named, number, percent, seconds, series
+from .proving import claimant
+from .wording import error_text, named, number, seconds, series
 
 _MOST_NAMED = 4
+_BACK_ENDS = {"cbc": "CBC", "highs": "HiGHS"}
 
 
 def finding(results: Results) -> str:
@@ -19,7 +23,9 @@ def finding(results: Results) -> str:
         return "These results contradict an optimum, a bound or a model. Do not use them until that is explained."
     if results.runs.empty:
         return "No run has finished yet."
-    sentences = _accuracy(results) if len(results.solvable) else []
+    sentences = _accuracy(results) if len(results.contending) else []
+    if results.bounding_methods:
+        sentences.append(f"{named(results.bounding_methods)} gave only bounds.")
     if infeasible := sum(reference.kind == "infeasible" for reference in results.references):
         has = "has" if infeasible == 1 else "have"
         sentences.append(
@@ -27,21 +33,23 @@ def finding(results: Results) -> str:
         )
     sentences += overruns(results)
     if len(results.claimed) < len(results.cases):
-        sentences += [_references(results), *_second_proofs(results)]
-    return " ".join([*sentences, *_against_given(results), *_claims(results)])
+        sentences += [_references(results), *_provers(results), *_second_proofs(results)]
+    return " ".join([*sentences, *_ranges(results), *_against_given(results), *_claims(results)])
 
 
 def _accuracy(results: Results) -> list[str]:
     """Of the heuristics, if there are any: that an exact method is optimal is no news."""
-    heuristic = results.heuristic(results.solvable)
-    runs = _comparable(heuristic if len(heuristic) else results.solvable)
-    word = "optimum" if all(results.references[case].optimal for case in runs["case"].unique()) else "reference"
+    heuristic = results.heuristic(results.contending)
+    runs = _comparable(heuristic if len(heuristic) else results.contending)
+    references = [results.references[case] for case in runs["case"].unique()]
+    word = "optimum" if all(reference.optimal for reference in references) else "reference"
+    word = "best known value" if all(reference.is_open for reference in references) else word
     ranked = sorted(by_solver(runs), key=lambda item: _rank(item[1]))
     (leader, led), others = ranked[0], ranked[1:]
     scope = counted(led["case"].nunique(), "instance")
     hits = f"all {len(led):,}" if led["hit"].all() else f"{led['hit'].sum():,} of {len(led):,}"
     first = f"{leader} reached the {word} in {hits} runs on {scope}"
-    first += "" if led["hit"].all() else f" ({_errors(led)})"
+    first += "" if _is_faultless(led) else f" ({_errors(led)})"
     sentences = [f"{first}, at {seconds(led['seconds'].mean())} a run."]
     if others:
         verbs = ["reached it in", *["in"] * (_MOST_NAMED - 1)]
@@ -63,19 +71,27 @@ def _comparable(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rank(runs: pd.DataFrame) -> tuple[float, ...]:
-    return runs["failed"].mean(), percent_errors(runs).fillna(0).mean(), -runs["hit"].mean(), runs["seconds"].mean()
+    unsolved = (runs["failed"] | runs["bound_only"]).mean()
+    return unsolved, percent_errors(runs).fillna(0).mean(), -runs["hit"].mean(), runs["seconds"].mean()
+
+
+def _is_faultless(runs: pd.DataFrame) -> bool:
+    """Reaching a best known value in every run is not enough."""
+    return bool((runs["high"] == 0).all())
 
 
 def _errors(runs: pd.DataFrame) -> str:
-    errors = percent_errors(runs)
-    parts = [f"mean error {percent(errors.mean())}", f"worst {percent(errors.max())}"] if errors.notna().any() else []
+    mean, worst = range_over(runs, "mean"), range_over(runs, "worst")
+    parts = [] if math.isnan(mean.low) else [f"mean error {error_text(mean)}", f"worst {error_text(worst)}"]
     if runs["failed"].any():
         parts.append(counted(int(runs["failed"].sum()), "failed run"))
+    if runs["bound_only"].any():
+        parts.append(f"{counted(int(runs['bound_only'].sum()), 'run')} with only a bound")
     return ", ".join(parts) or "errors not measurable in percent"
 
 
 def _hits(runs: pd.DataFrame) -> str:
-    if runs["hit"].all():
+    if _is_faultless(runs):
         return f"all {len(runs):,} ({seconds(runs['seconds'].mean())} a run)"
     return f"{runs['hit'].sum():,} of {len(runs):,} ({_errors(runs)})"
 
@@ -101,6 +117,29 @@ def _references(results: Results) -> str:
     return f"Of the references, {series(parts)}."
 
 
+def _provers(results: Results) -> list[str]:
+    """Who stands behind the proofs. `_claims` names a user's solvers."""
+    proven = [one for one in results.references if one.kind in ("proven", "infeasible")]
+    counts = Counter(series(one.proved_by) for one in proven if one.proved_by and not one.claimed_by)
+    if list(counts.values()) == [len(proven)]:
+        return [f"Proved by {next(iter(counts))}."]
+    clauses = [f"by {names} on {counted(amount, 'instance')}" for names, amount in counts.most_common()]
+    return [f"Proved {'; '.join(clauses)}."] if clauses else []
+
+
+def _ranges(results: Results) -> list[str]:
+    """Why errors are ranges, and why some have no upper end."""
+    pairs = zip(results.cases, results.references, strict=True)
+    ends = [error_range(one.value, one, case).high for case, one in pairs if one.is_open]
+    sentences = ["Errors are ranges, from the best known value to the best bound of any run."] if ends else []
+    if endless := ends.count(math.inf):
+        sentences.append(
+            f"On {counted(endless, 'instance')} the range has no upper end: there is no bound, or it allows an "
+            "optimum of 0."
+        )
+    return sentences
+
+
 def _against_given(results: Results) -> list[str]:
     """Given optima that were proven again, and best known values that were beaten."""
     agreed, news = 0, []
@@ -123,10 +162,12 @@ def _second_proofs(results: Results) -> list[str]:
         run, case = results.stored.get(key), results.cases[index]
         is_ours = case.proof_solver == "exact" and not case.proof_by_user and solver not in case.users_solvers
         if run and is_ours and run.status == "optimal" and "backend" in run.settings:
-            backend = "CBC" if run.settings["backend"] == "cbc" and HANDED_OVER not in run.note else "HiGHS"
             proof = results.proof(case)
-            if proof and proof.status == "optimal" and proof.settings.get("backend", "").lower() != backend.lower():
-                proved.setdefault(backend, set()).add(index)
+            if proof and proof.status == "optimal":
+                first = results.references[index].proved_by
+                for name in proved_by(run, solver, by_user=False):
+                    if name in _BACK_ENDS and name not in first:
+                        proved.setdefault(_BACK_ENDS[name], set()).add(index)
     return [
         f"On {counted(len(cases), 'instance')} two independent proofs agree: "
         f"exact's, and that of the MILP on {backend}."
@@ -142,12 +183,16 @@ def _claims(results: Results) -> list[str]:
         for case, solver in zip(runs["case"], runs["solver"], strict=True)
         if solver in results.cases[case].users_solvers
     ]
-    sentences = []
-    if results.claimed:
-        sentences.append(
-            f"On {counted(len(results.claimed), 'instance')}, proven is the claim of the problem's own exact solver: "
-            "truegap checked its solutions, but not its proofs."
-        )
+    proofs = Counter(claimant(results, index) for index in results.claimed)
+    sentences = [
+        f"On {counted(amount, 'instance')}, proven is the claim of {name}: "
+        "truegap checked its solutions, but not its proofs."
+        for name, amount in proofs.items()
+    ]
+    bounds = Counter(one.claimed_by for one in results.references if one.is_open and one.claimed_by)
+    sentences += [
+        f"On {counted(amount, 'instance')}, the best bound is the claim of {name}." for name, amount in bounds.items()
+    ]
     if solvers:
         sentences.append(
             f"The status optimal or infeasible of {named(list(dict.fromkeys(solvers)))} is the solver's own claim."

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..results.errors import Figure, range_over
 from ..results.records import PROVEN, Run
 from ..results.results import Results, by_solver, percent_errors, rows_of
 from .blocks import Table
 from .proving import better_proofs
-from .tables import error_cell, identities, reference_heading, reference_value
-from .wording import number, percent, seconds, share
+from .tables import RANGES, basis, error_cell, identities, provers, reference_heading, reference_value
+from .wording import error_text, number, seconds, share, without_solution
 
 _TITLES = {
     "best": "best value",
@@ -24,6 +25,7 @@ _TITLES = {
     "time": "time",
 }
 _TITLES_FOR_ONE_RUN = {"best": "value", "worst": "value", "hit_rate": "hit rate", "time": "time"}
+_ERRORS: dict[str, Figure] = {"best_error": "best", "mean_error": "mean", "worst_error": "worst"}
 _MOST_SOLVERS = 6
 """Of those that get two columns by default, and of those in the table of groups."""
 
@@ -45,17 +47,21 @@ def main_table(results: Results, group: str) -> Table:
     columns = [_Column("", title, [name[title] for name in names]) for title in names[0]]
     columns.append(_Column("", reference_heading(references), list(map(reference_value, references))))
     if any(reference.kind not in ("proven", "infeasible") for reference in references):
-        columns.append(_Column("", "Basis", [reference.kind for reference in references]))
+        columns.append(_Column("", "Basis", list(map(basis, references))))
+    is_open = any(reference.is_open for reference in references)
+    if is_open:
+        bounds = [number(None if reference.optimal else reference.bound) for reference in references]
+        columns.append(_Column("", "Best bound", bounds))
     lines = {solver: {line["case"]: line for line in rows_of(own)} for solver, own in by_solver(summary)}
     columns += _proof_columns(results, indices, lines)
-    heuristics = [solver for solver in lines if solver not in results.exact_methods]
-    room = (
-        _MOST_SOLVERS // 2 if any(reference.is_open for reference in references) else _MOST_SOLVERS
-    )  # Ranges are wide.
+    inexact = [solver for solver in lines if solver not in results.exact_methods]
+    heuristics = [solver for solver in inexact if solver not in results.bounding_methods]
+    room = _MOST_SOLVERS // 2 if is_open else _MOST_SOLVERS  # Ranges are wide.
     default = ["mean_error", "worst_error"] if len(heuristics) <= room else ["mean_error"]
-    for solver in heuristics:
-        columns += _solver_columns(results, solver, [lines[solver].get(at) for at in indices], default)
-    caption = "A solver's columns are its errors over its runs, unless they say otherwise."
+    for solver in inexact:
+        own = [lines[solver].get(at) for at in indices]
+        columns += _solver_columns(results, solver, own, default) if solver in heuristics else [_bounds(solver, own)]
+    caption = "A solver's columns are its errors over its runs, unless they say otherwise." + f" {RANGES}" * is_open
     return _table(f"{group}-all-solvers", columns, caption if heuristics else "")
 
 
@@ -71,7 +77,7 @@ def _proof_columns(results: Results, indices: list[int], lines: dict[str, dict[i
         for at in indices:
             runs = [run for name, run in results.runs_by_case[at] if name == solver]
             is_open = any(run.status == "feasible" for run in runs)
-            error = f" ({error_cell(results, lines[solver][at], 'mean')})" if is_open else ""
+            error = f" ({error_cell(lines[solver][at], 'mean')})" if is_open else ""
             cells.append(_proof_time(runs) + error if runs else "-")
         yield _Column("Time to prove", solver, cells)
 
@@ -83,34 +89,41 @@ def _proof_time(runs: list[Run]) -> str:
     return "not proven" if all(run.status in ("feasible", "no_solution") for run in unproven) else "failed"
 
 
+def _bounds(solver: str, lines: list[Any]) -> _Column:
+    cells = [number(line["bound"]) + without_solution(line["failed"], 0) if line else "-" for line in lines]
+    return _Column(solver, "bound", cells)
+
+
 def _solver_columns(results: Results, solver: str, lines: list[Any], default: list[str]) -> Iterator[_Column]:
     has_one_run, titles = all(line["runs"] == 1 for line in lines if line), set()
     for figure in results.manifest.columns or default:
         title = _TITLES_FOR_ONE_RUN.get(figure, "error") if has_one_run else _TITLES[figure]
         if title not in titles:
-            cells, losses = zip(*(_cell(results, line, figure, is_first=not titles) for line in lines), strict=True)
+            cells, losses = zip(*(_cell(line, figure, is_first=not titles) for line in lines), strict=True)
             yield _Column(solver, title, list(cells), list(losses), contest=figure)
             titles.add(title)
         else:  # It has no column of its own here, but its rivals must still beat it.
-            yield _Column("", "", [], [_cell(results, line, figure)[1] for line in lines], contest=figure)
+            yield _Column("", "", [], [_cell(line, figure)[1] for line in lines], contest=figure)
 
 
-def _cell(results: Results, line: dict[str, Any] | None, figure: str, is_first: bool = False) -> tuple[str, float]:
-    """The text, and a value of which less is better. A solver that failed a run is never the best."""
+def _cell(line: dict[str, Any] | None, figure: str, is_first: bool = False) -> tuple[str, float]:
+    """The text, and a value of which less is better. A solver that left a run without a solution is never the best."""
     if line is None or (line["reference_kind"] == "infeasible" and not line["failed"]):
         return "-", math.nan
     if line["failed"] == line["runs"]:
         return "failed", math.inf
+    if line["bound_only"] == line["runs"]:
+        return "only a bound", math.inf
     if figure == "time":
         text, loss = seconds(line["seconds"]), math.nan
     elif figure == "hit_rate":
         text, loss = share(line["hit_rate"]), -line["hit_rate"]
-    elif figure.endswith("_error"):
-        text, loss = error_cell(results, line, figure.removesuffix("_error")), line[figure]
+    elif figure in _ERRORS:
+        text, loss = error_cell(line, _ERRORS[figure]), line[figure]
     else:
         text, loss = number(line[figure]), line[f"{figure}_error"]
-    if line["failed"]:
-        return text + f" ({line['failed']} failed)" * is_first, math.inf
+    if missing := without_solution(line["failed"], line["bound_only"]):
+        return text + missing * is_first, math.inf
     return text, loss
 
 
@@ -134,17 +147,21 @@ def groups_table(results: Results) -> Table:
         cells, losses = zip(*(_mean_error(runs[runs["solver"] == solver]) for runs in groups.values()), strict=True)
         columns.append(_Column("Mean error", solver, list(cells), list(losses), contest="mean"))
     left_out = f" {len(coverage) - len(shown)} more solvers are in the overview." * (len(coverage) > len(shown))
-    return _table("groups", columns, f"Errors are against the references.{left_out}")
+    ranges = f" {RANGES}" * results.any_open(results.solvable)
+    return _table("groups", columns, f"Errors are against the references.{ranges}{left_out}")
 
 
 def _kinds(results: Results, runs: pd.DataFrame) -> str:
-    kinds = Counter(results.references[case].kind for case in runs["case"].unique())
-    return ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
+    references = [results.references[case] for case in runs["case"].unique()]
+    kinds = Counter(reference.kind for reference in references)
+    return ", ".join(
+        f"{count} {kind}{provers(one for one in references if one.kind == kind)}" for kind, count in kinds.most_common()
+    )
 
 
 def _mean_error(runs: pd.DataFrame) -> tuple[str, float]:
-    error, failed = percent_errors(runs).mean(), runs["failed"].sum()
-    return (f"{percent(error)} ({failed} failed)", math.inf) if failed else (percent(error), error)
+    missing = without_solution(int(runs["failed"].sum()), int(runs["bound_only"].sum()))
+    return error_text(range_over(runs, "mean")) + missing, math.inf if missing else percent_errors(runs).mean()
 
 
 def _table(name: str, columns: list[_Column], caption: str) -> Table:

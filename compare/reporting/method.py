@@ -4,6 +4,7 @@ from ..results.records import PROVEN
 from ..results.results import Results
 from .blocks import Block, Bullets, Code, Heading, Table
 from .fairness import describe_budget
+from .tables import RANGES
 from .wording import named
 
 LOG_FILE = "logs.txt"
@@ -14,10 +15,13 @@ def method(results: Results) -> list[Block]:
     given = sorted({case.given["source"] for case in results.cases if case.given})
     machines = sorted({run.machine for run in results.stored.values()})
     has_logs = any(run.log for run in results.stored.values())
+    has_bound_only = bool(results.runs["bound_only"].any())
     notes = [
         "Error is the shortfall from the reference over its absolute value; at a reference of 0 it is the difference. "
         "Every objective comes from the problem's own scorer. The hit rate is the share of all runs, failed ones "
         "included, that reach the reference.",
+        *[RANGES] * results.any_open(results.runs),
+        *["A run that gives only a bound has not failed. It has no error, and is no hit."] * has_bound_only,
         "Time is the mean of a run on one thread, with the solver's preprocessing but without reading or compiling.",
         "Statistics gives 95% intervals. Time to reference is the time that all runs spent, failed ones included, over "
         "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "

@@ -29,7 +29,7 @@ def compose(results: Results, study: Iterable[Block], changes: Iterable[Block] =
         yield Paragraph(f"This report is incomplete: it lacks {counted(results.missing, 'run')}. Run bench again.")
     if results.runs.empty:
         return
-    comparisons = {group: Comparison(results, group) for group in results.solvable["group"].unique()}
+    comparisons = {group: Comparison(results, group) for group in results.contending["group"].unique()}
     several = len(results.groups) > 1
     if comparisons and not results.contradictions:
         yield from _answers(results, None if several else comparisons[results.groups[0]])

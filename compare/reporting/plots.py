@@ -8,11 +8,12 @@ import pandas as pd
 
 from ...models.arrays import Floats
 from ..results import statistics
+from ..results.errors import error_range
 from ..results.results import Results, by_solver, percent_errors
 from .blocks import Picture
 from .canvas import legend, literal, new_figure, picture, series_style
 from .proving import proof_times
-from .scales import error_axis, log_axis
+from .scales import Band, error_bands, log_axis
 from .sweeps import Sweep, sweeps
 from .tables import identities
 
@@ -20,7 +21,7 @@ _MOST_TICKS, _MOST_LINES = 45, 8
 
 
 def pictures(results: Results, group: str) -> Iterator[Picture]:
-    runs = results.solvable[results.solvable["group"] == group]
+    runs = results.contending[results.contending["group"] == group]
     if measurable(runs).empty:
         return
     yield from (_swept(results, group, sweep) for sweep in sweeps(results, group))
@@ -38,13 +39,19 @@ def style_of(results: Results, solver: str) -> dict[str, Any]:
 
 
 def error_curves(results: Results, runs: pd.DataFrame, moments: Floats, clock: int = 0) -> Floats:
-    """Each run's error in percent at each moment, or NaN before its first solution. Clock 1 counts iterations."""
-    curves = np.full((len(runs), len(moments)), np.nan)
-    for row, (key, reference) in enumerate(zip(runs["key"], runs["reference"], strict=True)):
-        trace = np.array(results.stored[key].trace).reshape(-1, 3)
-        errors = np.append(100 * np.abs(trace[:, 2] - reference) / abs(reference), np.nan)
-        curves[row] = errors[np.searchsorted(trace[:, clock], moments, side="right") - 1]
-    return np.where(curves < 1e-7, 0.0, curves)
+    """The lower and the upper ends of each run's error at each moment, as an array of 2 by runs by moments.
+
+    They are NaN before the run's first solution. Clock 1 counts iterations.
+    """
+    curves = np.full((2, len(runs), len(moments)), np.nan)
+    for row, (key, index) in enumerate(zip(runs["key"], runs["case"], strict=True)):
+        trace = results.stored[key].trace
+        counts = np.searchsorted([entry[clock] for entry in trace], moments, side="right")
+        distinct, places = np.unique(counts, return_inverse=True)
+        values = [trace[count - 1][2] if count else None for count in distinct]
+        ends = [error_range(value, results.references[index], results.cases[index])[:2] for value in values]
+        curves[:, row] = np.array(ends)[places].T
+    return curves
 
 
 def measurable(runs: pd.DataFrame) -> pd.DataFrame:
@@ -53,34 +60,40 @@ def measurable(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _convergence(results: Results, group: str) -> Picture:
     figure, (axes,) = new_figure()
+    bands = []
     for solver, runs in by_solver(results.runs_of(group)):
         runs = measurable(runs)
         if runs.empty:
             continue
         start = max(1e-6, *(results.stored[key].trace[0][0] for key in runs["key"]))
         moments = np.geomspace(start, max(1.01 * start, runs["seconds"].max()), 120) * (1 + 1e-9)
-        means = error_curves(results, runs, moments).mean(axis=0)
-        axes.plot(moments, means, markevery=[0, 30, 60, 90, 119], **style_of(results, solver))
+        low, high = error_curves(results, runs, moments).mean(axis=1)
+        style = style_of(results, solver)
+        axes.plot(moments, low, markevery=[0, 30, 60, 90, 119], **style)
+        bands.append(Band(moments, low, high, style["color"]))
     log_axis(axes.xaxis)
     axes.set_xlabel("Seconds")
-    error_axis(axes, "Mean error")
+    ranges = error_bands(axes, bands, "Mean error")
     legend(figure)
     caption = "Mean error of the best solution so far, from the moment that every run has one until the last run ends."
-    return picture(figure, f"{group}-convergence", caption)
+    return picture(figure, f"{group}-convergence", caption + ranges)
 
 
 def _errors(results: Results, group: str) -> Picture:
     figure, (axes,) = new_figure()
     summary = results.summary_of(group)
     cases = list(dict.fromkeys(summary["case"]))
-    solvers = by_solver(summary)
+    solvers = by_solver(summary[~summary["solver"].isin(results.bounding_methods)])
+    bands = []
     for index, (solver, lines) in enumerate(solvers):
         lines = lines[lines["reference"] != 0]
         places = lines["case"].map({case: place for place, case in enumerate(cases)})
         places = places + 0.6 * ((index + 0.5) / len(solvers) - 0.5)
         style = style_of(results, solver) | {"linestyle": "none", "markersize": 5.5 if len(cases) < 25 else 3.5}
-        axes.vlines(places, lines["best_error"], lines["worst_error"], color=style["color"], linewidth=1)
-        axes.plot(places, lines["mean_error"], **style)
+        axes.vlines(places, lines["best_low"], lines["worst_low"], color=style["color"], linewidth=1)
+        axes.plot(places, lines["mean_low"], **style)
+        low, high = lines["mean_low"].to_numpy(), lines["mean_high"].to_numpy()
+        bands.append(Band(places.to_numpy(), low, high, style["color"], is_curve=False))
     names = identities([results.cases[case] for case in cases])
     by_one_fact = len(names[0]) == 1
     labels = [
@@ -96,35 +109,43 @@ def _errors(results: Results, group: str) -> Picture:
     axes.set_xlabel(literal(next(iter(names[0]))) if by_one_fact else "")
     axes.set_xlim(-0.6, len(cases) - 0.4)
     axes.grid(False, axis="x")
-    error_axis(axes)
+    ranges = error_bands(axes, bands)
     legend(figure)
-    return picture(figure, f"{group}-errors", "Mean error on each instance. A line spans the best and the worst run.")
+    caption = "Mean error on each instance. A line spans the best and the worst run."
+    return picture(figure, f"{group}-errors", caption + ranges)
 
 
 def _swept(results: Results, group: str, sweep: Sweep) -> Picture:
     figure, (objectives, errors) = new_figure(2, width=10)
     lines = results.summary_of(group).merge(
-        results.solvable.groupby(["case", "solver"], as_index=False)["objective"].mean()
+        results.contending.groupby(["case", "solver"], as_index=False)["objective"].mean()
     )
     lines = lines[lines["case"].isin(sweep.values)]
-    lines = lines.assign(
-        value=lines["case"].map(sweep.values), mean_error=lines["mean_error"].where(lines["reference"] != 0)
-    )
+    ends = {end: lines[end].where(lines["reference"] != 0) for end in ("mean_low", "mean_high")}
+    lines = lines.assign(value=lines["case"].map(sweep.values), **ends)
     is_optimal = all(results.references[case].optimal for case in lines["case"])
     best = lines.drop_duplicates("case").groupby("value")["reference"].mean()
     objectives.plot(best, color="black", linewidth=2, label="Optimum" if is_optimal else "Reference", zorder=1.5)
+    bounds = pd.Series({case: results.references[case].bound for case in sweep.values}, dtype=float)
+    bounds = bounds.groupby(pd.Series(sweep.values)).agg(lambda own: own.mean(skipna=False))
+    if not is_optimal and bounds.notna().any():
+        objectives.plot(bounds, "_:", color="black", label="Best bound", zorder=1.5)
+    bands = []
     for solver, own in by_solver(lines):
         # A mean over fewer instances than the optimum's could seem to beat it.
-        solved = own[own["failed"] == 0].groupby("value")
+        solved = own[own["failed"] + own["bound_only"] == 0].groupby("value")
         means = (
-            solved[["objective", "mean_error"]]
+            solved[["objective", "mean_low", "mean_high"]]
             .mean()
             .where(solved.size() == sweep.families, axis=0)
             .reindex(best.index)
         )
-        if solver not in results.exact_methods or (means["mean_error"] > 0).any():
-            objectives.plot(means["objective"], linewidth=1, **style_of(results, solver))
-            errors.plot(means["mean_error"], linewidth=1, **style_of(results, solver))
+        if solver not in results.exact_methods or (means["mean_high"] > 0).any():
+            style = style_of(results, solver)
+            objectives.plot(means["objective"], linewidth=1, **style)
+            errors.plot(means["mean_low"], linewidth=1, **style)
+            low, high = means["mean_low"].to_numpy(), means["mean_high"].to_numpy()
+            bands.append(Band(best.index.to_numpy(), low, high, style["color"], is_curve=False))
     for axes in (objectives, errors):
         axes.set_xlabel(literal(sweep.option))
         if best.index[0] > 0 and best.index[-1] >= 50 * best.index[0]:
@@ -134,12 +155,11 @@ def _swept(results: Results, group: str, sweep: Sweep) -> Picture:
         else:
             axes.locator_params(axis="x", integer=all(value.is_integer() for value in best.index))
     objectives.set_ylabel("Mean objective")
-    error_axis(errors, "Mean error")
+    ranges = error_bands(errors, bands, "Mean error")
     legend(figure)
     over = f", averaged over {sweep.families} inputs" * (sweep.families > 1)
-    return picture(
-        figure, f"{group}-against-{sweep.option}", f"The reference and each solver's mean against {sweep.option}{over}."
-    )
+    caption = f"The reference and each solver's mean against {sweep.option}{over}."
+    return picture(figure, f"{group}-against-{sweep.option}", caption + ranges)
 
 
 def _profile(results: Results, group: str, times: pd.DataFrame) -> Iterator[Picture]:

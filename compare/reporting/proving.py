@@ -54,6 +54,12 @@ def exact_or_heuristic(results: Results) -> str:
     return " ".join(sentences)
 
 
+def claimant(results: Results, index: int) -> str:
+    """The user's solver on whose word an instance's reference, or its bound, rests."""
+    name = results.references[index].claimed_by
+    return "the problem's own exact solver" if name == results.cases[index].proof_solver == "exact" else str(name)
+
+
 def verified_optima(results: Results) -> str:
     """Nothing, unless the suite asked for certificates."""
     states = [proof.certificate if (proof := results.proof(case)) else "" for case in results.cases]

@@ -1,6 +1,6 @@
 """Axes for errors and times, which often span many powers of ten."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -10,6 +10,45 @@ from ...models.arrays import Floats
 
 _WIDEST_LINEAR = 30
 """The ratio of the largest error to the smallest, up to which a plain axis shows both."""
+_MOST_MARKERS = 20
+
+
+class Band(NamedTuple):
+    """The ranges of a series of errors. `high` is infinite where one has no upper end."""
+
+    places: Floats
+    low: Floats
+    high: Floats
+    color: Any
+    is_curve: bool = True
+
+
+def error_bands(axes: Any, bands: list[Band], label: str = "Error") -> str:
+    """`error_axis`, with each range shaded to its upper end or to an arrow at the top. Returns words for a caption."""
+    bands = [band for band in bands if (band.high > band.low).any()]
+    for band in bands:
+        ends = np.where((band.low < band.high) & (band.high < np.inf), band.high, np.nan)
+        axes.plot(
+            band.places, ends, "_-" if band.is_curve else "_", color=band.color, linewidth=0.6, markevery=_few(band)
+        )
+    error_axis(axes, label)
+    top = axes.get_ylim()[1]
+    for band in bands:
+        ends = np.minimum(band.high, top)
+        if band.is_curve:
+            axes.fill_between(band.places, band.low, ends, color=band.color, alpha=0.12, linewidth=0)
+        else:
+            axes.vlines(band.places, band.low, ends, color=band.color, alpha=0.25, linewidth=5)
+        arrows = np.where(band.high == np.inf, top, np.nan)
+        axes.plot(band.places, arrows, "^", color=band.color, clip_on=False, markevery=_few(band))
+    is_endless = any((band.high == np.inf).any() for band in bands)
+    shading = " Marks are against the best known value, and shading reaches to the error against the best bound."
+    return shading * bool(bands) + " An arrow means that the range has no upper end." * is_endless
+
+
+def _few(band: Band) -> int:
+    """The stride between a band's markers."""
+    return 1 + len(band.places) // _MOST_MARKERS if band.is_curve else 1
 
 
 def error_axis(axes: Any, label: str = "Error") -> None:

@@ -1,31 +1,40 @@
 """The error tables."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
+from ..results.errors import Figure, range_over
 from ..results.records import Case
 from ..results.references import Reference
-from ..results.results import Results, percent_errors, rows_of
+from ..results.results import Results, range_in, rows_of
 from .blocks import Table
-from .wording import number, percent, seconds, share
+from .wording import error_text, number, seconds, series, share
+
+RANGES = (
+    "Against a best known value, an error is a range from that value to the best bound of any run, "
+    "and a hit need not be optimal."
+)
 
 
 def overview(results: Results) -> Table:
     """One row for each group of instances and solver."""
     rows = []
     for _, runs in results.solvable.groupby(["group", "solver"], sort=False):
-        errors = percent_errors(runs)
+        is_bounding = runs["solver"].iloc[0] in results.bounding_methods
         row = {"Instances": runs["group"].iloc[0]} if len(results.groups) > 1 else {}
         row |= {
             "Solver": runs["solver"].iloc[0],
             "Runs": len(runs),
-            "Mean error": percent(errors.mean()),
-            "Worst error": percent(errors.max()),
-            "Hit rate": share(float(runs["hit"].to_numpy().mean())),
+            "Mean error": error_text(range_over(runs, "mean")),
+            "Worst error": error_text(range_over(runs, "worst")),
+            "Hit rate": "-" if is_bounding else share(float(runs["hit"].to_numpy().mean())),
             "Time": seconds(float(runs["seconds"].to_numpy().mean())),
         }
         row |= {"Over the time limit": runs["overran"].sum()} if results.runs["overran"].to_numpy().any() else {}
-        rows.append(row | ({"Failed": runs["failed"].sum()} if results.runs["failed"].to_numpy().any() else {}))
+        row |= {"Failed": runs["failed"].sum()} if results.runs["failed"].to_numpy().any() else {}
+        row |= {"Only a bound": runs["bound_only"].sum()} if results.runs["bound_only"].to_numpy().any() else {}
+        rows.append(row)
     return Table.of("overview", rows)
 
 
@@ -48,6 +57,17 @@ def reference_value(reference: Reference) -> str:
     return "infeasible" if reference.kind == "infeasible" else number(reference.value)
 
 
+def basis(reference: Reference) -> str:
+    """The reference's kind, and who proved it."""
+    return reference.kind + provers([reference])
+
+
+def provers(references: Iterable[Reference]) -> str:
+    """In brackets, if any are known."""
+    names = dict.fromkeys(name for reference in references for name in reference.proved_by)
+    return f" ({series(names)})" if names else ""
+
+
 def error_table(results: Results, group: str, solver: str) -> Table:
     """The routing study's table, extended by the mean error, the hit rate and times."""
     summary = rows_of(results.summary_of(group, solver))
@@ -59,32 +79,31 @@ def error_table(results: Results, group: str, solver: str) -> Table:
         summary, references, identities([results.cases[line["case"]] for line in summary]), strict=True
     ):
         row[heading] = number(reference.value)
-        row |= {} if all_proven else {"Basis": reference.kind}
+        row |= {} if all_proven else {"Basis": basis(reference)}
         row |= {"Best": number(line["best"]), "Worst": number(line["worst"])}
-        row |= {f"{figure.title()} error": error_cell(results, line, figure) for figure in ("best", "worst", "mean")}
-        row |= {"Hit rate": hit_rate_cell(line), "Time": seconds(line["seconds"])}
+        row |= {f"{figure.title()} error": error_cell(line, figure) for figure in ("best", "worst", "mean")}
+        row |= {"Hit rate": hit_rate_cell(results, line), "Time": seconds(line["seconds"])}
         if any(other.proof_seconds is not None for other in references):
             row["Exact time"] = seconds(reference.proof_seconds)
         if any(other["failed"] for other in summary):
             row["Failed"] = f"{line['failed']} of {line['runs']}"
+        if any(other["bound_only"] for other in summary):
+            row |= {"Only a bound": f"{line['bound_only']} of {line['runs']}", "Its bound": number(line["bound"])}
         rows.append(row)
     return Table.of(f"{group}-{solver}", rows)
 
 
-def error_cell(results: Results, line: dict[str, Any], figure: str) -> str:
-    """Against an unproven reference, a range from the best known value to the best bound."""
-    error, to_bound = line[f"{figure}_error"], line[f"{figure}_error_to_bound"]
-    if math.isnan(error):
-        return "-" if math.isnan(line["best"]) or math.isnan(line["reference"]) else "beats the reference"
-    if line["reference"] == 0:
-        return f"+{number(error)}"
-    if not results.references[line["case"]].is_open:
-        return percent(error)
-    return f"{percent(error)} or more" if math.isnan(to_bound) else f"{percent(error)} to {percent(to_bound)}"
+def error_cell(line: dict[str, Any], figure: Figure) -> str:
+    """Of a row of `Results.summary`."""
+    errors = range_in(line, figure)
+    if math.isnan(errors.low) and not math.isnan(line["best"]) and not math.isnan(line["reference"]):
+        return "beats the reference"
+    return error_text(errors)
 
 
-def hit_rate_cell(line: dict[str, Any]) -> str:
-    return "-" if line["reference_kind"] == "infeasible" else share(line["hit_rate"])
+def hit_rate_cell(results: Results, line: dict[str, Any]) -> str:
+    has_none = line["reference_kind"] == "infeasible" or line["solver"] in results.bounding_methods
+    return "-" if has_none else share(line["hit_rate"])
 
 
 def failures(results: Results) -> Table:

@@ -1,7 +1,9 @@
 """Numbers and lists as a report prints them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+from ..results.errors import ErrorRange
 
 
 def number(value: float | None) -> str:
@@ -17,6 +19,22 @@ def percent(value: float | None) -> str:
     if 0 < abs(value) < 0.005:
         return f"{value:.4f}%" if abs(value) >= 0.00005 else "<0.0001%"
     return f"{value:.2f}%"
+
+
+def error_text(errors: ErrorRange, in_percent: Callable[[float], str] = percent) -> str:
+    """One figure, both ends, or the lower end "or more". A difference has a plus and no percent sign."""
+    if math.isnan(errors.low):
+        return "-"
+    shown = in_percent if errors.in_percent else lambda difference: f"+{number(difference)}"
+    if errors.high == math.inf:
+        return f"{shown(errors.low)} or more"
+    return shown(errors.low) if errors.low == errors.high else f"{shown(errors.low)} to {shown(errors.high)}"
+
+
+def without_solution(failed: int, bound_only: int) -> str:
+    """What follows an error that leaves out some runs."""
+    parts = [f"{failed} failed"] * bool(failed) + [f"{bound_only} with only a bound"] * bool(bound_only)
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 def share(value: float) -> str:

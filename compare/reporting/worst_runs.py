@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from ..results.errors import error_of, error_range
 from ..results.records import Run
-from ..results.results import Results, by_solver, error_of, rows_of
+from ..results.results import Results, by_solver, rows_of
 from ..suites.entries import Entry
 from .blocks import Paragraph, Picture, to_json
 from .canvas import picture
 from .differences import differences
 from .side_by_side import draw_solutions
-from .wording import named, number, percent
+from .wording import error_text, named, number
 
 _MOST_SOLVERS = 4
 
@@ -33,7 +34,10 @@ def _worst_runs(results: Results, group: str) -> Iterator[dict[str, Any]]:
     runs = runs[runs["error"] > 0]
     least = {case: _best_run(results, case).objective for case in runs["case"].unique()}
     beaten = [error_of(row["objective"], least[row["case"]], results.cases[row["case"]]) > 0 for row in rows_of(runs)]
-    runs = runs[pd.Series(beaten, index=runs.index, dtype=bool)].sort_values("error", ascending=False, kind="stable")
+    runs = runs[pd.Series(beaten, index=runs.index, dtype=bool)]
+    # A difference from a reference of 0 cannot be ranked among percentages, and comes after them.
+    runs = runs.assign(in_percent=runs["reference"] != 0)
+    runs = runs.sort_values(["in_percent", "error"], ascending=False, kind="stable")
     worst = [rows_of(own.head(1))[0] for _, own in by_solver(runs)]
     users = [row for row in worst if row["solver"] in results.cases[row["case"]].users_solvers]
     yield from users[:_MOST_SOLVERS] or sorted(worst, key=lambda row: row["solver"].startswith("random"))[:1]
@@ -52,7 +56,7 @@ def _drawn(results: Results, entry: Entry, row: dict[str, Any]) -> Picture | Par
     best = _best_run(results, row["case"])
     is_optimal = reference.optimal and error_of(best.objective, reference.value, case) == 0
     better = "optimum" if is_optimal else "best solution found"
-    error = percent(row["error"]) if reference.value else number(row["error"])
+    error = error_text(error_range(worst.objective, reference, case))
     solutions = {
         f"{row['solver']}: {number(worst.objective)} ({error} off)": worst.solution,
         f"{better.capitalize()}: {number(best.objective)}": best.solution,

@@ -4,18 +4,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ...models.arrays import Floats
+from .errors import ErrorRange, error_of, error_range, mean_range
 from .losses import DEFAULT_MIN_EFFECT, Errors, instance_alarms
 from .records import Case
-from .results import error_of
+from .references import Reference, best_bound
 from .statistics import LEVEL, holm, rank_sum_test, signed_rank_test
 
 Objectives = Mapping[int, float | None]
-"""By seed. A failed run has none."""
+"""By seed. A run that failed, or gave only a bound, has none."""
 Change = Literal["worse", "better", "mixed", "chance", "same"]
 """Mixed is a clear change run for run, against which a few runs pull the mean."""
 
@@ -29,13 +30,17 @@ class Judgement(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Pair:
-    """One solver on one instance, then and now. Errors are by seed, and NaN for a failed run."""
+    """One solver on one instance, then and now. Errors are by seed, and NaN for a run without a solution."""
 
     instance: str
     solver: str
     before: dict[int, float]
     now: dict[int, float]
     in_percent: bool
+    ranges: tuple[ErrorRange, ErrorRange] = (ErrorRange(), ErrorRange())
+    """Each side's mean error, as it is shown."""
+    bound_only: tuple[int, int] = (0, 0)
+    """How many of each side's runs without a solution gave a bound, and so have not failed."""
     repeats: bool = False
     """Whether the seed makes no difference on either side."""
     seconds: tuple[float, float] | None = None
@@ -49,14 +54,20 @@ class Pair:
         """Run against run: by seed or, if the sides share none, in order."""
         shared = [seed for seed in self.now if seed in self.before]
         seeds = [(seed, seed) for seed in shared] or list(zip(self.before, self.now, strict=False))
-        return Errors(*np.array([(self.before[old], self.now[new]) for old, new in seeds]).T)
+        before, now = np.array([(self.before[old], self.now[new]) for old, new in seeds]).T
+        return Errors(before, now, self.in_percent)
 
     @property
     def is_same(self) -> bool:
-        return self.failed[0] == self.failed[1] and np.array_equal(*self.matched, equal_nan=True)
+        is_equal = np.array_equal(self.matched.before, self.matched.now, equal_nan=True)
+        return is_equal and self.unsolved[0] == self.unsolved[1] and self.bound_only[0] == self.bound_only[1]
 
     @property
     def failed(self) -> tuple[int, int]:
+        return self.unsolved[0] - self.bound_only[0], self.unsolved[1] - self.bound_only[1]
+
+    @property
+    def unsolved(self) -> tuple[int, int]:
         return int(np.isnan(self.sides[0]).sum()), int(np.isnan(self.sides[1]).sum())
 
     @property
@@ -65,16 +76,24 @@ class Pair:
         return before, now
 
     def ranked(self, errors: Floats) -> Floats:
-        """A failed run ranks below all the others."""
+        """A run without a solution ranks below all the others."""
         return np.nan_to_num(errors, nan=2 * np.nan_to_num(np.concatenate(self.sides)).max() + 1)
 
 
-def errors_of(case: Case, known: list[float | None], *sides: Objectives) -> tuple[list[dict[int, float]], bool]:
-    """Each side's errors against the best of all the values, and whether they are in percent."""
-    values = [value for value in [*known, *(one for side in sides for one in side.values())] if value is not None]
-    best = (min if case.sense == "min" else max)(values, default=None)
-    errors = [{seed: round(error_of(value, best, case), 9) for seed, value in side.items()} for side in sides]
-    return errors, best != 0
+def pair_of(case: Case, references: list[Reference], before: Objectives, now: Objectives, **fields: Any) -> Pair:
+    """Both sides, measured against the best value and the best bound that either knows."""
+    best = case.best([*(one.value for one in references), *before.values(), *now.values()])
+    shared = Reference(best, "best known", best_bound(case, best, [one.bound for one in references]))
+
+    def errors(side: Objectives) -> dict[int, float]:
+        return {seed: round(error_of(value, best, case), 9) for seed, value in side.items()}
+
+    def mean(side: Objectives) -> ErrorRange:
+        return mean_range(error_range(value, shared, case) for value in side.values())
+
+    return Pair(
+        before=errors(before), now=errors(now), in_percent=best != 0, ranges=(mean(before), mean(now)), **fields
+    )
 
 
 def judge_instances(pairs: list[Pair]) -> list[Judgement]:
@@ -84,8 +103,11 @@ def judge_instances(pairs: list[Pair]) -> list[Judgement]:
     judgements, leaps = [Judgement("same")] * len(pairs), _leaps(pairs)
     for at, (_, is_worse, loss), p_value in zip(changed, tests, holm([test[0] for test in tests]), strict=True):
         failed_before, failed_now = pairs[at].failed
+        unsolved_before, unsolved_now = pairs[at].unsolved
         if bool(failed_before) != bool(failed_now):
             judgements[at] = Judgement("worse" if failed_now else "better", reason="failed runs")
+        elif bool(unsolved_before) != bool(unsolved_now):
+            judgements[at] = Judgement("worse" if unsolved_now else "better", reason="runs with only a bound")
         elif pairs[at].repeats:
             judgements[at] = Judgement("worse" if loss > 0 else "better", reason="every seed gives this")
         elif p_value >= LEVEL and at in leaps:
@@ -99,7 +121,8 @@ def judge_solvers(pairs: list[Pair]) -> dict[str, Judgement]:
     """Each solver over all its instances, by Wilcoxon's test on the matched runs."""
     losses: dict[str, list[Floats]] = {}
     for pair in (pair for pair in pairs if not pair.is_same):
-        differences = pair.ranked(pair.matched.now) - pair.ranked(pair.matched.before)
+        ranked = Errors(pair.ranked(pair.matched.before), pair.ranked(pair.matched.now), pair.in_percent).without_unit()
+        differences = ranked.now - ranked.before
         losses.setdefault(pair.solver, []).append(differences[:1] if pair.repeats else differences)
     pooled = {solver: np.concatenate(own) for solver, own in losses.items()}
     judgements = {pair.solver: Judgement("same") for pair in pairs}
@@ -125,9 +148,9 @@ def _leaps(pairs: list[Pair]) -> dict[int, Change]:
     """The gate's rule for a collapse, in both directions. It needs no number of seeds."""
     leaps: dict[int, Change] = {}
     for solver in dict.fromkeys(pair.solver for pair in pairs):
-        own = [at for at, pair in enumerate(pairs) if pair.solver == solver and not any(pair.failed)]
+        own = [at for at, pair in enumerate(pairs) if pair.solver == solver and not any(pair.unsolved)]
         forwards = [pairs[at].matched for at in own]
-        backwards = [Errors(before=errors.now, now=errors.before) for errors in forwards]
+        backwards = [errors._replace(before=errors.now, now=errors.before) for errors in forwards]
         leaps |= {own[alarm.instance]: "worse" for alarm in instance_alarms(forwards, DEFAULT_MIN_EFFECT, 0.0)}
         leaps |= {own[alarm.instance]: "better" for alarm in instance_alarms(backwards, DEFAULT_MIN_EFFECT, 0.0)}
     return leaps

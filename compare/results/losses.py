@@ -18,6 +18,8 @@ class Errors(NamedTuple):
 
     before: Floats
     now: Floats
+    in_percent: bool = True
+    """False at a reference of 0, where they are differences."""
 
     @property
     def loss(self) -> float:
@@ -28,6 +30,20 @@ class Errors(NamedTuple):
     def changed(self) -> bool:
         return not np.array_equal(self.before, self.now)
 
+    def exceeds(self, min_effect: float) -> bool:
+        """`min_effect` is in percent, and so excuses no loss at a reference of 0."""
+        return self.loss > (min_effect if self.in_percent else 0.0)
+
+    def without_unit(self) -> "Errors":
+        """Differences as percent of the largest of them, so that no test depends on the objective's unit."""
+        if self.in_percent or not self.changed:
+            return self
+        largest = np.abs([self.before, self.now]).max()
+        return Errors(100 * self.before / largest, 100 * self.now / largest, in_percent=False)
+
+    def allowance(self, min_effect: float) -> str:
+        return f"at most {min_effect:g}%" if self.in_percent else "0"
+
 
 class Alarm(NamedTuple):
     instance: int
@@ -36,7 +52,9 @@ class Alarm(NamedTuple):
 
 
 def pooled_p_value(errors: list[Errors]) -> float:
-    return signed_rank_test(np.concatenate([one.now - one.before for one in errors]), "greater")
+    return signed_rank_test(
+        np.concatenate([one.now - one.before for one in map(Errors.without_unit, errors)]), "greater"
+    )
 
 
 def instance_alarms(errors: list[Errors], min_effect: float, shared_level: float) -> list[Alarm]:
@@ -47,34 +65,38 @@ def instance_alarms(errors: list[Errors], min_effect: float, shared_level: float
     """
     alarms = []
     for index, one in enumerate(errors):
-        if one.loss <= min_effect:
+        if not one.exceeds(min_effect):
             continue
         worse_than_ever = int(np.sum(one.now > one.before.max()))
         # Five seeds need the whole level to fire at all. More can spare half, which keeps false alarms well under 1%.
         level = shared_level if len(one.now) <= 5 else shared_level / 2
         if (p_value := rank_sum_test(one.before, one.now)) < level:
-            alarms.append(
-                Alarm(index, f"p = {p_value:.2g}", f"at most {min_effect:g}%, or chance (p of at least {level:.2g})")
-            )
+            allowed = f"{one.allowance(min_effect)}, or chance (p of at least {level:.2g})"
+            alarms.append(Alarm(index, f"p = {p_value:.2g}", allowed))
         elif worse_than_ever:
             most = _SPREADS * _widest_spread(errors, index) + _POINTS_FOR_ONE_RUN / worse_than_ever**2
-            if one.loss > most:
-                alarms.append(Alarm(index, "a collapse", f"at most {most:.3g}%, which is all that seeds could explain"))
+            if one.without_unit().loss > most:
+                limit = f"{most:.3g}%" if one.in_percent else f"+{most * one.loss / one.without_unit().loss:.3g}"
+                alarms.append(Alarm(index, "a collapse", f"at most {limit}, which is all that seeds could explain"))
     return alarms
 
 
 def _widest_spread(errors: list[Errors], suspect: int) -> float:
-    """The most that seeds have moved the error on any instance. With one seed each, the baseline's worst error."""
-    if all(len(one.before) == 1 for one in errors):
-        return max(0.0, *(float(one.before[0]) for one in errors))
-    others = [
-        np.ptp(one.now) for index, one in enumerate(errors) if index != suspect and one.loss <= _POINTS_FOR_ONE_RUN
-    ]
-    return float(max([*(np.ptp(one.before) for one in errors), *others]))
+    """The most that seeds have moved the error on any instance. With one seed each, the baseline's worst error.
+
+    Differences say nothing of another instance, nor do its errors of them.
+    """
+    own = errors[suspect].without_unit()
+    others = [one for index, one in enumerate(errors) if index != suspect and one.in_percent and own.in_percent]
+    if all(len(one.before) == 1 for one in [own, *others]):
+        return max(0.0, *(float(one.before[0]) for one in [own, *others]))
+    spreads = [np.ptp(one.before) for one in [own, *others]]
+    spreads += [np.ptp(one.now) for one in others if one.loss <= _POINTS_FOR_ONE_RUN]
+    return float(max(spreads))
 
 
 def pooled_alarm(errors: list[Errors], min_effect: float, level: float) -> bool:
-    return pooled_p_value(errors) < level and max(one.loss for one in errors) > min_effect
+    return pooled_p_value(errors) < level and any(one.exceeds(min_effect) for one in errors)
 
 
 def has_regressed(errors: list[Errors], min_effect: float = DEFAULT_MIN_EFFECT) -> bool:

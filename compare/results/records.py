@@ -1,6 +1,7 @@
 """What is stored: the instances of a suite, and the runs on them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,6 +10,9 @@ from ...models.outcome import RELATIVE_TOLERANCE, Sense, shortfall
 Status = Literal["optimal", "feasible", "infeasible", "no_solution", "crashed", "invalid", "timed_out", "refused"]
 SOLVED = ("optimal", "feasible")
 PROVEN = ("optimal", "infeasible")
+CERTIFICATE = "certificate"
+_HANDED_OVER = "so HiGHS solved the model"
+"""In a store before format 3, how the note of a run on CBC says that CBC did not solve it."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,11 @@ class Run:
         return self.status in PROVEN and not self.modelled
 
     @property
+    def is_bound_only(self) -> bool:
+        """Whether it ended in good order with a dual bound and no solution. Such a run has not failed."""
+        return self.status == "no_solution" and self.bound is not None
+
+    @property
     def earned(self) -> float | None:
         """The objective, unless the run failed: what it had found by then is kept, but earns it nothing."""
         return self.objective if self.status in SOLVED else None
@@ -98,6 +107,10 @@ class Case:
     def shortfall(self, value: float, reference: float) -> float:
         return shortfall(value, reference, self.sense, self.tolerance)
 
+    def best(self, values: Iterable[float | None]) -> float | None:
+        """The best objective among those that exist."""
+        return (min if self.sense == "min" else max)((value for value in values if value is not None), default=None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
@@ -131,8 +144,24 @@ class Tuning:
     training_instances: int
     errors: list[float]
     """Each trial's mean error. The first trial is the solver as it stood."""
+    errors_to_bound: list[float] | None = None
+    """The upper end of each, infinite if there is none. Stores before format 3 lack it."""
+    in_percent: bool = True
+    """False if all references were 0, so that the errors are differences."""
     solver: dict[str, Any]
     """The best trial, as an entry of a suite's `solvers`."""
+
+
+def proved_by(run: Run, solver: str, by_user: bool) -> list[str]:
+    """Who stands behind the run's `optimal` or `infeasible`. Empty for any other, or if an old store cannot tell."""
+    if run.status not in PROVEN:
+        return []
+    if by_user and run.is_claim:
+        return [solver]
+    provers = run.proved_by
+    if not provers and "backend" in run.settings:
+        provers = ["highs" if _HANDED_OVER in run.note else run.settings["backend"]]
+    return [CERTIFICATE, *provers] if run.certificate in ("written", "verified") else list(provers)
 
 
 def own_claim(solver: str, status: str) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .errors import AGGREGATES, ErrorRange, Figure, error_of, error_range
 from .records import PROVEN, SOLVED, Case, Manifest, Run, own_claim
 from .references import Reference, contradictions, resolve
 from .store import Store
@@ -18,16 +19,9 @@ if TYPE_CHECKING:  # `solve` needs no table, and starts sooner without pandas.
 
 _COLUMNS = (
     *("case", "group", "instance", "solver", "seed", "status", "objective", "reference", "reference_kind", "error"),
-    *("error_to_bound", "hit", "failed", "bound", "seconds", "seconds_to_best", "iterations", "stop_reason", "note"),
-    *("overran", "key"),
+    *("low", "high", "hit", "failed", "bound_only", "bound", "seconds", "seconds_to_best", "iterations"),
+    *("stop_reason", "note", "overran", "key"),
 )
-
-
-def error_of(value: float | None, reference: float | None, case: Case) -> float:
-    """The shortfall in percent of the reference, or the plain difference if that is 0. Never negative."""
-    if value is None or reference is None or (short := case.shortfall(value, reference)) < 0:
-        return np.nan
-    return 100 * short / abs(reference) if reference else short
 
 
 @dataclass(frozen=True)
@@ -75,16 +69,20 @@ class Results:
 
     @cached_property
     def references(self) -> list[Reference]:
-        return [
-            resolve(case, self.proof(case), [run for _, run in self.runs_by_case[index]])
-            for index, case in enumerate(self.cases)
-        ]
+        return [resolve(case, self.proof(case), self.runs_by_case[index]) for index, case in enumerate(self.cases)]
+
+    def any_open(self, runs: pd.DataFrame) -> bool:
+        """Whether some of these rows are measured against a value that is not proven optimal."""
+        return any(self.references[case].is_open for case in runs["case"].unique())
 
     @property
     def claimed(self) -> list[int]:
-        """The instances whose reference is proven only on the word of a user's `exact`."""
-        proofs = ((index, self.proof(case)) for index, case in enumerate(self.cases) if case.proof_by_user)
-        return [index for index, proof in proofs if proof and proof.is_claim]
+        """The instances whose reference is proven only on the word of a user's solver."""
+        return [
+            index
+            for index, reference in enumerate(self.references)
+            if reference.claimed_by and reference.kind in ("proven", "infeasible")
+        ]
 
     @cached_property
     def contradictions(self) -> list[str]:
@@ -96,21 +94,32 @@ class Results:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """One row for each finished run. `case` indexes `cases` and `references`, and `key` indexes `stored`."""
+        """One row for each finished run. `case` indexes `cases` and `references`, and `key` indexes `stored`.
+
+        `error` is against the reference's value, and ranks the runs. What is shown is the range from `low` to `high`.
+        """
         import pandas as pd
 
         rows = [self._row(*planned) for planned in self.manifest.planned if planned[3] in self.stored]
-        numbers = dict.fromkeys(
-            ("objective", "reference", "error", "error_to_bound", "bound", "seconds_to_best"), float
-        )
-        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(
-            numbers | {"hit": bool, "failed": bool, "overran": bool}
-        )
+        numbers = dict.fromkeys(("objective", "reference", "error", "low", "high", "bound", "seconds_to_best"), float)
+        flags = dict.fromkeys(("hit", "failed", "bound_only", "overran"), bool)
+        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(numbers | flags)
 
     @cached_property
     def solvable(self) -> pd.DataFrame:
-        """The runs that say something of accuracy: those on an infeasible instance have solved nothing."""
+        """The runs on instances that are not infeasible."""
         return self.runs[self.runs["reference_kind"] != "infeasible"]
+
+    @cached_property
+    def bounding_methods(self) -> list[str]:
+        """The solvers that give dual bounds and never a solution. They have no accuracy to judge."""
+        solving = set(self.runs["solver"][self.runs["objective"].notna()])
+        return [name for name in self.runs["solver"][self.runs["bound_only"]].unique() if name not in solving]
+
+    @cached_property
+    def contending(self) -> pd.DataFrame:
+        """The runs that say something of accuracy. Among them, one with only a bound is a miss, though no failure."""
+        return self.solvable[~self.solvable["solver"].isin(self.bounding_methods)]
 
     @cached_property
     def exact_methods(self) -> list[str]:
@@ -120,18 +129,20 @@ class Results:
         return [name for name in self.runs["solver"].unique() if name in ours or proves.get(name, 0) >= 0.5]
 
     def heuristic(self, runs: pd.DataFrame) -> pd.DataFrame:
-        """Those of the runs that are not an exact method's."""
-        return runs[~runs["solver"].isin(self.exact_methods)]
+        """Those of the runs that are neither an exact nor a bounding method's."""
+        return runs[~runs["solver"].isin([*self.exact_methods, *self.bounding_methods])]
 
     def _row(self, index: int, solver: str, seed: int, key: str) -> tuple[Any, ...]:
         case, reference, run = self.cases[index], self.references[index], self.stored[key]
         error = error_of(run.earned, reference.value, case)
         rightly_empty = reference.kind == "infeasible" and run.status in ("infeasible", "no_solution")
+        bound_only = run.is_bound_only and not rightly_empty
+        failed = run.status not in SOLVED and not rightly_empty and not bound_only
+        low, high, _ = error_range(run.earned, reference, case)
         claim = own_claim(solver, run.status) if run.is_claim and solver in case.users_solvers else ""
         return (
             *(index, case.group, case.label, solver, seed, run.status, run.objective, reference.value, reference.kind),
-            *(error, error_of(run.earned, reference.bound, case), error == 0 or rightly_empty),
-            *(run.status not in SOLVED and not rightly_empty, run.bound, run.seconds),
+            *(error, low, high, error == 0 or rightly_empty, failed, bound_only, run.bound, run.seconds),
             *(run.trace[-1][0] if run.trace else None, run.iterations, run.stop_reason),
             *("; ".join(filter(None, [run.note, claim])), run.overran, key),
         )
@@ -153,26 +164,30 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row for each instance and solver. Errors are over the runs with a solution; all runs count for hits."""
         sign = np.array([1 if case.sense == "min" else -1 for case in self.cases])
+        signs = sign[self.runs["case"].to_numpy(dtype=int)]
         runs = self.runs.assign(
-            cost=self.runs["objective"].mask(self.runs["failed"]) * sign[self.runs["case"].to_numpy(dtype=int)]
+            cost=self.runs["objective"].mask(self.runs["failed"]) * signs, least_cost=self.runs["bound"] * signs
         )
+        errors = {
+            f"{figure}_{column}": (column, aggregate)
+            for figure, aggregate in AGGREGATES.items()
+            for column in ("error", "low", "high")
+        }
         table = runs.groupby(["case", "group", "instance", "solver"], sort=False, as_index=False).agg(
             reference=("reference", "first"),
             reference_kind=("reference_kind", "first"),
             runs=("seed", "size"),
             failed=("failed", "sum"),
+            bound_only=("bound_only", "sum"),
             best=("cost", "min"),
             worst=("cost", "max"),
-            best_error=("error", "min"),
-            worst_error=("error", "max"),
-            mean_error=("error", "mean"),
-            best_error_to_bound=("error_to_bound", "min"),
-            worst_error_to_bound=("error_to_bound", "max"),
-            mean_error_to_bound=("error_to_bound", "mean"),
+            bound=("least_cost", "max"),
             hit_rate=("hit", "mean"),
             seconds=("seconds", "mean"),
+            **errors,
         )
-        table[["best", "worst"]] = table[["best", "worst"]].mul(sign[table["case"].to_numpy(dtype=int)], axis=0)
+        values = ["best", "worst", "bound"]
+        table[values] = table[values].mul(sign[table["case"].to_numpy(dtype=int)], axis=0)
         return table
 
     def runs_of(self, group: str | None = None, solver: str | None = None) -> pd.DataFrame:
@@ -199,6 +214,11 @@ def _where(table: pd.DataFrame, group: str | None, solver: str | None) -> pd.Dat
 def percent_errors(runs: pd.DataFrame) -> pd.Series:
     """The errors that can be averaged over instances: those against a reference of 0 are differences instead."""
     return runs["error"].where(runs["reference"] != 0)
+
+
+def range_in(line: dict[str, Any], figure: Figure) -> ErrorRange:
+    """From a row of `Results.summary`."""
+    return ErrorRange(line[f"{figure}_low"], line[f"{figure}_high"], in_percent=line["reference"] != 0)
 
 
 def by_solver(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

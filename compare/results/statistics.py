@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from ...models.arrays import Floats, Ints
+from .errors import ErrorRange, range_over
 
 LEVEL = 0.05
 _MOST_PAIRS_COUNTED, _MOST_VALUES_COUNTED = 200, 60
@@ -20,6 +21,15 @@ def mean_interval(errors: pd.Series) -> tuple[float, float]:
         return math.nan, math.nan
     half = float(stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * stats.sem(values))
     return max(0.0, values.mean() - half), values.mean() + half
+
+
+def error_interval(runs: pd.DataFrame) -> ErrorRange:
+    """A 95% interval for the true mean error: from that of the ranges' lower ends to that of their upper ends."""
+    in_percent = runs[runs["reference"] != 0]
+    is_endless = range_over(runs, "mean").high == math.inf
+    return ErrorRange(
+        mean_interval(in_percent["low"])[0], math.inf if is_endless else mean_interval(in_percent["high"])[1]
+    )
 
 
 def rate_interval(hits: int, runs: int) -> tuple[float, float]:
@@ -55,7 +65,7 @@ def performance_ratios(times: pd.DataFrame) -> pd.DataFrame:
 
 
 def paired(runs: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
-    """One row for each instance and seed, and a column for each solver. A failed run ranks below all the others."""
+    """One row for each instance and seed, and a column for each solver. A run without a solution ranks last."""
     worst = 2 * values.fillna(0).max() + 1
     table = runs.assign(value=values.fillna(worst).where(~runs["failed"], worst))
     return table.pivot(index=["case", "seed"], columns="solver", values="value")[list(runs["solver"].unique())]

@@ -10,9 +10,9 @@ from numpy.random import Generator
 from ...models import InputError, InvalidSolution
 from ...models.problem import Sketch
 from ...models.runtime import clock
+from ..results.errors import error_of
 from ..results.records import SOLVED, Run
-from ..results.references import Contradiction, contradictions
-from ..results.results import error_of
+from ..results.references import contradictions
 from ..suites.entries import Entry, proof_job
 from ..suites.jobs import Job
 from ..suites.solver import Solver
@@ -30,13 +30,15 @@ _SHARE_KEPT = 0.99
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """One run on one input. The error of a failed run is infinite."""
+    """One run on one input. The error of a run without a solution, or with a contradiction, is infinite."""
 
     sketch: Sketch
     entry: Entry
     run: Run
     error: float
     proof: Run | None = None
+    contradictions: tuple[str, ...] = ()
+    """Those that no claim of the solver's explains, so that `exact`, a model or the scorer is at fault."""
 
 
 @dataclass
@@ -96,15 +98,17 @@ class Adversary:
             return Trial(sketch=sketch, entry=entry, run=run, error=math.inf)
         with contextlib.suppress(InvalidSolution):
             nearly_best = near and entry.problem.score(entry.instance, near.solution)
-            if near and not error_of(run.objective, nearly_best, entry.case) >= least:
+            # Against 0 the error would be a difference, which says nothing of `least`.
+            if nearly_best and not error_of(run.objective, nearly_best, entry.case) >= least:
                 return None
         return self._proven(Trial(sketch=sketch, entry=entry, run=run, error=0.0))
 
     def _proven(self, trial: Trial) -> Trial | None:
         case, proof = trial.entry.case, self._run(proof_job(trial.entry, self.exact, _PROOF_SECONDS))
         if found := contradictions(case, proof, [("the solver", trial.run)]):
-            if trial.run.bound is None:
-                raise Contradiction("\n".join([*found, f"The input: {trial.sketch}"]))
+            unclaimed = replace(trial.run, status="feasible", bound=None)
+            if unexplained := contradictions(case, proof, [("the solver", unclaimed)]):
+                return replace(trial, error=math.inf, proof=proof, contradictions=tuple(unexplained))
             false_claim = replace(trial.run, status="invalid", note=found[0].partition(": ")[2])
             return replace(trial, run=false_claim, error=math.inf, proof=proof)
         if proof.status != "optimal" or not proof.objective:
@@ -131,10 +135,10 @@ class Adversary:
     def _shrunk(self, worst: Trial, go_on: Callable[[], bool]) -> Trial:
         """Take each simplification that keeps the error, or the kind of failure, until none is left."""
         least, status = _SHARE_KEPT * worst.error, worst.run.status
-        while worst.error > 0:
+        while worst.error > 0 and not worst.contradictions:
             for sketch in _simpler(worst.sketch):
                 found = self._try(sketch, worst.run.seed, least) if go_on() else None
-                if found and found.run.status == status:
+                if found and (found.contradictions or found.run.status == status):
                     worst = found
                     break
             else:

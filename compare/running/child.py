@@ -61,7 +61,8 @@ def _serve(inbox: "queue.SimpleQueue[Any]", replies: BinaryIO) -> NoReturn:
     from ...models import InputError
     from ...models.budget import News
     from ...models.runtime import clock
-    from .attempt import attempt, explain_exception, plain, traceback_of, unfinished
+    from ...models.runtime.tracebacks import explain_exception
+    from .attempt import attempt, plain, traceback_of, unfinished
     from .program import staged
     from .progress import Progress
 

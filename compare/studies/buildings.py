@@ -27,7 +27,9 @@ def _skyline(study: Study) -> list[Block]:
 def _by_generation(study: Study) -> list[Block]:
     results = study.results
     runs, generations = results.runs_of(_STUDYS_SIZE, "ga"), np.arange(0, 10_001, 50)
-    optimal = (error_curves(results, runs, generations, clock=1) == 0).mean(axis=0)
+    study.require_optima(runs["case"])
+    errors, _ = error_curves(results, runs, generations, clock=1)
+    optimal = (errors == 0).mean(axis=0)
     figure, (axes,) = new_figure()
     axes.step(generations, 100 * optimal, where="post", label="ga")
     axes.plot([5000, 8000], [50, 90], "D", label="Study, roughly")
@@ -49,6 +51,7 @@ def _by_generation(study: Study) -> list[Block]:
 
 def _by_size(study: Study) -> list[Block]:
     results, runs = study.results, study.results.runs_of(_GROWING)
+    study.require_optima(runs["case"])
     runs = runs.assign(sites=[results.cases[case].facts["n"] for case in runs["case"]])
     figure, (axes,) = new_figure()
     for solver, own in by_solver(runs):

@@ -13,9 +13,9 @@ from ..catalogue import built_in_problem
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.side_by_side import draw_solutions
-from ..reporting.wording import percent, share
+from ..reporting.wording import share
 from ..results.records import Run
-from .proof_reach import gap_left, reach_table
+from .proof_reach import gap_left, gap_text, reach_table
 from .study import Study
 
 _SMALL, _FULL = "Small town", "800 candidates"
@@ -102,7 +102,7 @@ def _reach(study: Study) -> list[Block]:
     groups = [case.group for case in study.results.cases]
     widest = max((gap_left(study, index) for index, group in enumerate(groups) if group == _FULL), default=math.inf)
     text = (
-        f"At the study's size the aim is a gap of {_AIM}% or less. The widest gap there is {percent(widest)}, so the "
+        f"At the study's size the aim is a gap of {_AIM}% or less. The widest gap there is {gap_text(widest)}, so the "
         f"aim is {'met' if widest <= _AIM else 'missed'}. The pareto report has the operator's profit."
     )
     larger = [index for index, group in enumerate(groups) if not group.startswith(_SMALL)]

@@ -8,13 +8,14 @@ from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import picture
 from ..reporting.side_by_side import draw_solutions
 from ..reporting.wording import number, percent, seconds
+from ..results.errors import error_of
 from ..results.records import Run
-from ..results.results import error_of
 from .study import Study
 
 
 def _two_stages(study: Study) -> list[Block]:
     runs = study.results.runs[study.results.runs["solver"] == "two-stage"]
+    study.require_optima(runs["case"])
     errors, losing = runs["error"].dropna(), runs[runs["error"] > 0].sort_values(["error", "instance"])
     text = (
         f"Choosing the sites without capacities and then assigning the clients costs {percent(errors.mean())} on "
@@ -37,6 +38,7 @@ def _two_stages(study: Study) -> list[Block]:
 
 
 def _against_the_model(study: Study) -> list[Block]:
+    study.require_optima(range(len(study.results.cases)))
     rows, ratios, errors, proofs = [], [], [], {"exact": 0, "milp": 0}
     for index, case in enumerate(study.results.cases):
         exact, milp = study.runs(index, "exact")[0], study.runs(index, "milp")[0]

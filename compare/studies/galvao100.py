@@ -2,7 +2,8 @@
 
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.wording import number, percent, seconds
-from ..results.results import error_of, rows_of
+from ..results.errors import error_of
+from ..results.results import rows_of
 from .study import Study
 
 # For each p, the best and the worst value of the study's runs.
@@ -20,6 +21,7 @@ _PUBLISHED = {
 
 def _published_table(study: Study) -> list[Block]:
     results, rows = study.results, []
+    study.require_optima(range(len(results.cases)))
     lines = {(line["case"], line["solver"]): line for line in rows_of(results.summary)}
     for index, case in enumerate(results.cases):
         optimum = results.references[index].value

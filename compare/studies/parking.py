@@ -9,7 +9,7 @@ from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.side_by_side import draw_solutions
 from ..reporting.wording import percent, seconds, share
-from ..results.results import error_of
+from ..results.errors import error_of
 from .study import Study
 
 _MANY_CASES, _EVERY_P, _PROOFS = "15 lots, 20 customers", "15 lots, 50 customers", "Proofs at 30 lots, 100 customers"
@@ -36,7 +36,9 @@ def _side_by_side(study: Study) -> list[Block]:
 
 
 def _distribution(study: Study) -> list[Block]:
-    errors = study.results.runs_of(_MANY_CASES, "two-stage")["error"]
+    runs = study.results.runs_of(_MANY_CASES, "two-stage")
+    study.require_optima(runs["case"])
+    errors = runs["error"]
     figure, (axes,) = new_figure()
     axes.hist(errors, bins=np.arange(0, np.ceil(errors.max()) + 1), color=BLUE, edgecolor="white")
     axes.axvline(5, color=ORANGE, linestyle="--", label="Study: usually within")

@@ -12,7 +12,8 @@ from ...models.roadworks.appraisal import Appraiser
 from ..reporting.blocks import Block, Heading, Paragraph, Table
 from ..reporting.canvas import legend, new_figure, picture
 from ..reporting.wording import percent, seconds
-from ..results.results import by_solver, error_of
+from ..results.errors import error_of
+from ..results.results import by_solver
 from .proof_reach import reach_table
 from .study import Study
 
@@ -66,6 +67,7 @@ def _published_plans(study: Study) -> list[Block]:
 
 
 def _sixteen_settings(study: Study) -> list[Block]:
+    study.require_optima([study.case(_NINE_NODES)])
     rows, hits = [], {"A": [], "B": []}
     for (crossover, schedule), ratios in _PUBLISHED_RUNS.items():
         for (rate, mutation), published in zip(itertools.product((0.6, 0.75), (1, 2)), ratios, strict=True):

@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,12 @@ class Study:
         if proof is None or proof.status != "optimal":
             raise Unavailable(f"exact did not prove {self.results.cases[index].label}")
         return proof.solution
+
+    def require_optima(self, indices: Iterable[int]) -> None:
+        """For a section whose figures are errors against the optimum, and have no room for a range."""
+        for index in indices:
+            if not self.results.references[index].optimal:
+                raise Unavailable(f"the optimum of {self.results.cases[index].label} is not known")
 
     def runs(self, index: int, solver: str) -> list[Run]:
         planned = self.results.manifest.planned

@@ -19,6 +19,7 @@ def _published_results(study: Study) -> list[Block]:
     cases = {"line": study.case("Line")} | {
         model: study.case("Grid", model=model) for model in ("grid_own", "grid_shared")
     }
+    study.require_optima(cases.values())
     line, own, shared = (study.results.references[case].value or 0.0 for case in cases.values())
     remark = (
         f"The study's line optimum, 803.529, is not reproduced: its formula gives {number(line)} at the same zones, "

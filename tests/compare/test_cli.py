@@ -23,6 +23,9 @@ def test_solve_prints_one_json_object(truegap):
         "seed": 0,
         "solution": {"sites": ["02", "04"]},
         "read_as": "4 points; position from x and y; ids from id",
+        "proved_by": ["cbc"],
+        "check_seconds": 0,
+        "notes": ["mean cost per unit of weight: 0.5"],
     }
 
 

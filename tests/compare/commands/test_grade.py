@@ -117,8 +117,9 @@ def reject(instance, chosen):
 )
 def test_a_model_that_disagrees_with_its_scorer_is_loud(scorer, view):
     problem, both = toy(from_pulp(build), scorer), re.escape(f"objective for its solution is 12, but {view}")
-    with pytest.raises(compare.Contradiction, match=both):
+    with pytest.raises(compare.Contradiction, match=both) as raised:
         compare.solve(problem, 0)
+    assert raised.value.result.objective == (None if scorer is reject else 2)
     other = {"name": "other", "python": lambda instance, rng, budget: {"n": 3}}
     suite = {"seeds": 1, "instances": [{"problem": problem, "input": 0}], "solvers": [other]}
     assert re.search(both, str(compare.check(suite)))

@@ -51,6 +51,7 @@ def test_the_error_is_true_and_the_saved_case_repeats_it(stress, truegap):
     assert (code, worst["size"], worst["reference"]) == (0, len(points), pytest.approx(optimum))
     assert worst["error"] == pytest.approx(100 * (worst["objective"] / optimum - 1))
     assert worst["error"] > 30
+    assert worst["proved_by"] == ["truegap"]
     assert json.loads(truegap(*shlex.split(worst["command"])[1:], "--json")[1])["objective"] == worst["objective"]
     assert Path(worst["picture"]).read_bytes().startswith(b"\x89PNG")
 

@@ -157,6 +157,26 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
     assert "A stored remark." in report.path.read_text()
 
 
+def test_a_store_of_format_2_opens_whole_and_takes_new_runs(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "tests/compare/fixtures/store-2", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    Path("reports/suite").mkdir(parents=True)
+    with closing(sqlite3.connect("reports/suite/runs.sqlite")) as database:
+        database.executescript(Path("store.sql").read_text())
+    (report,) = compare.report("reports")
+    assert report.runs["status"].tolist() == ["feasible", "feasible", "optimal", "no_solution", "optimal"]
+    assert report.runs["proved_by"].tolist() == ["", "", "sure", "", "cbc"]
+    assert "The optimum was proven here. On 1 instance two independent proofs agree" in report.finding
+    assert "lower gave only bounds" in report.finding
+
+    assert (objectives()[:3], Path("called").exists()) == ([110, 110, 100], False)
+    Path("suite.toml").write_text(Path("suite.toml").read_text().replace("seeds = 2", "seeds = 3"))
+    assert (objectives()[:4], Path("called").exists()) == ([110, 110, 110, 100], True)
+    assert "Proved by truegap." in compare.report("reports")[0].finding
+    with closing(sqlite3.connect("reports/suite/runs.sqlite")) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
+
+
 def test_a_suite_and_baseline_of_format_1_still_work(tmp_path):
     shutil.copytree(ROOT / "tests/compare/fixtures", tmp_path, dirs_exist_ok=True)
     verdict = compare.check(tmp_path / "suite-1.toml")

@@ -51,8 +51,8 @@ def test_a_table_of_optima_beside_the_inputs():
         ["a100", "given", 1],
     ]
     assert "1 is given as optimal and 1 is given as the best known" in report.finding
-    assert "1.00% or more" in report.path.read_text()
-    assert "5.00% or more" not in report.path.read_text()
+    assert report.runs["error_range"].tolist() == ["5.00%", "1.00% or more"]
+    assert "mean error 3.00% or more" in report.finding
     assert compare.report("reports")[0].finding == report.finding
 
 
