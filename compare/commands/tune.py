@@ -1,11 +1,11 @@
 """`truegap tune`: search a solver's settings with Optuna, and measure the gain on what the search never saw."""
 
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from typer import Option
@@ -43,6 +43,19 @@ class Tuned:
     report: Report
 
 
+class _Trial(NamedTuple):
+    settings: dict[str, Any]
+    runs: TrialRuns
+
+
+class _Contradicted(Contradiction):
+    """Ends the search. `trials` are the solvers whose runs show it."""
+
+    def __init__(self, found: list[str], trials: list[SolverSpec]) -> None:
+        super().__init__("\n".join(found))
+        self.trials = trials
+
+
 def tune(
     suite: SuiteSource,
     *,
@@ -67,7 +80,8 @@ def tune(
 
     Raises:
         InputError: Optuna is missing, or the suite has no two instances, no references or nothing to search.
-        Contradiction: A solution beats an optimum or a bound.
+        Contradiction: A solution beats an optimum or a bound. On a training instance that ends the search, and the
+            report is on that trial. It is written first.
     """
     loaded = load_suite(suite)
     spec = _chosen_solver(loaded, solver or loaded.spec.tune.solver)
@@ -80,15 +94,16 @@ def tune(
     space = loaded.spec.tune.space or _default_space(loaded, entries[0], spec)
     command = join_command(["truegap", "tune", loaded.label, "--solver", spec.name, "--trials", str(trials)])
     with Store(folder) as store, Conductor(store, open_pool(jobs, scheduler, progress), progress=progress) as conductor:
-        history = _search(conductor, loaded, training, spec, space, trials)
+        try:
+            history = _search(conductor, loaded, training, spec, space, trials)
+        except _Contradicted as contradicted:
+            rivals = _with_solvers(loaded, training, contradicted.trials)
+            # The runs are stored already. Publishing them raises the contradiction again, with the report's path.
+            publish(conductor.conduct(loaded, rivals, f"{command} --jobs {jobs}"), folder, data)
+            raise
         best = min(history, key=lambda trial: trial[1].low)[0]
-        tuned = spec.model_copy(
-            update={"name": f"{spec.name}, tuned", "solver": _built_in_name(spec), "settings": best}
-        )
-        rivals = [
-            replace(entry, solvers=[(one, solver_for(loaded, entry.problem, one)) for one in (spec, tuned)])
-            for entry in held_out
-        ]
+        tuned = _variant(spec, "tuned", best)
+        rivals = _with_solvers(loaded, held_out, [spec, tuned])
         sources = {"name": tuned.name, "solver": tuned.solver, "python": tuned.python, "command": tuned.command}
         tuning = Tuning(
             space={name: values if isinstance(values, list) else dict(values) for name, values in space.items()},
@@ -105,6 +120,12 @@ def tune(
     return Tuned(settings=best, settings_file=folder / "settings.toml", report=publish(results, folder, data))
 
 
+def _with_solvers(suite: Suite, entries: list[Entry], specs: list[SolverSpec]) -> list[Entry]:
+    return [
+        replace(entry, solvers=[(spec, solver_for(suite, entry.problem, spec)) for spec in specs]) for entry in entries
+    ]
+
+
 def _chosen_solver(suite: Suite, name: str | None) -> SolverSpec:
     named = {spec.name: spec for spec in suite.spec.solvers}
     if name is None and len(named) > 1:
@@ -117,8 +138,10 @@ def _chosen_solver(suite: Suite, name: str | None) -> SolverSpec:
     return chosen
 
 
-def _built_in_name(spec: SolverSpec) -> str | None:
-    return None if spec.python or spec.command else spec.solver or spec.name
+def _variant(spec: SolverSpec, label: str, settings: dict[str, Any]) -> SolverSpec:
+    """The same solver under another name."""
+    built_in = None if spec.python or spec.command else spec.solver or spec.name
+    return spec.model_copy(update={"name": f"{spec.name}, {label}", "solver": built_in, "settings": settings})
 
 
 def _default_space(suite: Suite, entry: Entry, spec: SolverSpec) -> Space:
@@ -162,18 +185,10 @@ def _search(
         runs = conductor.complete([job for own in jobs for job in own])
         return [[runs[job.key] for job in own] for own in jobs]
 
-    def references_after(tried: list[TrialRuns]) -> list[Reference]:
-        references = []
-        for index, case in enumerate(cases):
-            proof = proofs.get(case.proof_key or "")
-            runs = [(spec.name, run) for trial in tried for run in trial[index]]
-            if found := contradictions(case, proof, runs):
-                raise Contradiction("\n".join(found))
-            references.append(resolve(case, proof, runs))
-        return references
-
-    history, refusal = [(spec.settings, run_trial(spec.settings))], None
-    first = references_after([history[0][1]])
+    history = [_Trial(spec.settings, run_trial(spec.settings))]
+    _check_latest(spec, cases, proofs, history)
+    first = [resolve(*evidence) for evidence in _evidence(spec, cases, proofs, history)]
+    refusal = None
     if any(reference.value is None for reference in first):
         raise InputError(f"{suite.where}: an instance has no reference to measure errors against; raise its time limit")
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -183,16 +198,36 @@ def _search(
         trial = study.ask()
         settings = spec.settings | {name: _suggest(trial, name, values) for name, values in space.items()}
         try:
-            history.append((settings, run_trial(settings)))
-            study.tell(trial, _mean_error(cases, first, history[-1][1], _signed_error).low)
+            history.append(_Trial(settings, run_trial(settings)))
+            _check_latest(spec, cases, proofs, history)
+            study.tell(trial, _mean_error(cases, first, history[-1].runs, _signed_error).low)
         except InputError as error:  # Settings within their ranges may still clash with one another.
             refusal = error
             study.tell(trial, state=optuna.trial.TrialState.PRUNED)
         conductor.bars.advance(bar)
     if refusal and len(history) == 1:
         raise refusal
-    last = references_after([runs for _, runs in history])
+    last = [resolve(*evidence) for evidence in _evidence(spec, cases, proofs, history)]
     return [(settings, _mean_error(cases, last, runs, error_range)) for settings, runs in history]
+
+
+def _evidence(
+    spec: SolverSpec, cases: list[Case], proofs: dict[str, Run], trials: list[_Trial]
+) -> Iterator[tuple[Case, Run | None, list[tuple[str, Run]]]]:
+    """Each training instance with its reference run and the trials' runs, as `resolve` takes them."""
+    for index, case in enumerate(cases):
+        runs = [(spec.name, run) for trial in trials for run in trial.runs[index]]
+        yield case, proofs.get(case.proof_key or ""), runs
+
+
+def _check_latest(spec: SolverSpec, cases: list[Case], proofs: dict[str, Run], history: list[_Trial]) -> None:
+    """Hold the latest trial against the references, and then against each earlier trial's solutions and bounds."""
+    latest = len(history) - 1
+    for numbers in [[latest], *([earlier, latest] for earlier in range(latest))]:
+        evidence = _evidence(spec, cases, proofs, [history[number] for number in numbers])
+        if found := [one for own in evidence for one in contradictions(*own)]:
+            trials = [_variant(spec, f"trial {number}", history[number].settings) for number in numbers]
+            raise _Contradicted(found, trials)
 
 
 def _mean_error(

@@ -210,6 +210,23 @@ def test_tuning_sees_a_gain_beyond_the_best_known_value_and_reports_ranges():
     assert tuned.report.path.read_text().count("from (25.00% to 150.00%) to (0.00% to 100.00%)") == 2
 
 
+@pytest.mark.parametrize(
+    ("exact", "trials"),
+    [(proves(240), ["ga, trial 1"]), (gives(300), ["ga, trial 0", "ga, trial 1"])],
+    ids=["a proof", "an earlier trial's bound"],
+)
+def test_tuning_ends_at_a_contradiction_and_reports_the_trials_that_show_it(exact, trials):
+    pytest.importorskip("optuna")
+    content = suite(exact, ga=lambda instance, rng, budget, value=250: Outcome([value], value - 20))
+    content["instances"][0]["input"] = ["1", "2"]
+    with pytest.raises(compare.Contradiction, match=r"(?s)trial 1 with seed 0 gives 200, which beats.*See .*report.md"):
+        compare.tune(content | {"tune": {"space": {"value": [200]}}}, trials=3)
+    (file,) = Path("reports").glob("*/runs.csv")
+    runs = list(csv.DictReader(file.read_text().splitlines()))
+    assert list(dict.fromkeys(run["solver"] for run in runs)) == trials
+    assert runs[-1]["objective"] == "200"
+
+
 def test_solve_with_only_a_bound_has_not_failed_unless_a_solution_was_to_be_saved(truegap):
     Path("mine.py").write_text(
         "from truegap.models import Outcome\n"
