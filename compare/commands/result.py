@@ -72,9 +72,9 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
     problem, instance = entry.problem, entry.instance
     solved, claimed = run.objective is not None, solver in entry.case.users_solvers and run.is_claim
     notes = problem.explain(instance, run.solution) if solved and problem.explain else []
-    if problem.diagnose and run.status in ("infeasible", "no_solution") and run.stop_reason != "interrupted":
-        notes = problem.diagnose(instance)
-    remarks = [run.note, own_claim(solver, run.status) if claimed else ""]
+    if run.status in ("infeasible", "no_solution"):
+        notes = _why_unsolved(entry, run)
+    remarks = [run.note, own_claim(solver, run.status) if claimed else "", entry.case.remark]
     if run.overran and run.stop_reason != "timed_out":
         remarks.append(f"it took {seconds(run.seconds + run.check_seconds)}, well over its time limit")
     return Result(
@@ -96,6 +96,15 @@ def result_of(entry: Entry, solver: str, run: Run) -> Result:
         certified=run.certificate == "written",
         log=run.log,
     )
+
+
+def _why_unsolved(entry: Entry, run: Run) -> list[str]:
+    """A run that was cut short, or that gives only a bound, is no sign that the instance is infeasible."""
+    if run.stop_reason == "time_limit":
+        return ["the time limit ended the run before it found a solution"]
+    if entry.problem.diagnose is None or run.stop_reason == "interrupted" or run.is_bound_only:
+        return []
+    return entry.problem.diagnose(entry.instance)
 
 
 def contradicted_result(entry: Entry, solver: str, run: Run, contradictions: list[str]) -> Result:

@@ -104,6 +104,11 @@ class Case:
     recipe: dict[str, Any] | None = None
     """In a built-in suite, the `source` and `options` from which a report can make the instance again."""
 
+    @property
+    def remark(self) -> str:
+        """Why the listed value, or its standing, differs from the literature's. Empty if neither does."""
+        return (self.published or {}).get("remark", "")
+
     def shortfall(self, value: float, reference: float) -> float:
         return shortfall(value, reference, self.sense, self.tolerance)
 

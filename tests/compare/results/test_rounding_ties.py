@@ -81,6 +81,7 @@ def test_a_shortest_tour_of_d657_is_shown_and_is_no_contradiction(truegap):
     code, out, _ = truegap("solve", "tsp", public("tsplib/tsp/d657.tsp"), "--target", 48913, "--iterations", 200_000)
     assert code == 0
     assert "objective: 48913" in out and "tour: 1, " in out
+    assert "TSPLIB95 gives 48912" in out
 
 
 @pytest.mark.parametrize(
