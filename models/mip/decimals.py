@@ -12,7 +12,6 @@ _LONGEST = 1000
 _EXPONENT_DIGITS = 3
 _FAITHFUL_DIGITS = 15
 """A decimal of this many digits is the shortest one of its float, unless the float is subnormal."""
-_SMALLEST = 1e-300
 _CANCELLATION = 1e-6
 """A sum of floats that is off by this share has lost its digits, and the exact sum is rounded instead."""
 _EXACT = decimal.Context(prec=4 * _LONGEST)
@@ -56,7 +55,7 @@ def parse_number(word: str) -> float:
         raise Unreadable(f"the exponent of {word[:40]} is out of range; rescale the model, or write 0 or inf")
     exact = Decimal(word.lower().replace("d", "e"))
     value = float(exact)
-    if exact and abs(value) < _SMALLEST:
+    if exact and not value:
         raise Unreadable(f"{word[:40]} is too small for floating point; rescale the model, or write 0")
     return _with_exact(value, exact)
 

@@ -28,6 +28,8 @@ class Expressions:
             return unsupported("quadratic terms")
         if token == "->":
             return unsupported("indicator constraints")
+        if token[:1] in NUMBER_STARTS and self.tokens.peek(-1)[:1] in NUMBER_STARTS:
+            remedy = "no name in LP begins with a digit or a full stop, so rename such a variable, or write MPS"
         found = "the file ends" if token == END_OF_FILE else f"there is '{token[:40]}'"
         return Unreadable(f"this cannot be read as LP, as {found} where {expected} is due; {remedy}")
 
