@@ -63,10 +63,10 @@ WORKS = [
         for works in (16, 20)
     ),
 ]
-_OPTIMA = {"u1817": 57201, "pr2392": 378032, "pcb3038": 137694}
+_PUBLISHED = {"u1817": 57201, "pr2392": 378032, "pcb3038": 137694}
 SEARCHES = [
-    Work("searches", name, "tsp", _file(name), {"seed": seed, "target": optimum})
-    for name, optimum in _OPTIMA.items()
+    Work("searches", name, "tsp", _file(name), {"seed": seed, "target": value})
+    for name, value in _PUBLISHED.items()
     for seed in range(3)
 ]
 
@@ -193,13 +193,13 @@ def _certificates(runs: pd.DataFrame) -> Contest:
 
 
 def _searches(runs: pd.DataFrame) -> Contest:
-    """The time to the optimum is that of all runs over the number that reached it."""
+    """The time is that of all runs over the number that reached the value. u1817's hangs on rounding ties."""
     runs = runs[runs["group"] == "searches"].assign(hit=lambda own: own["status"] == "target")
 
     def cell(own: pd.DataFrame) -> str:
         hits = own["hit"].sum()
-        return f"{hits} of {len(own)} optimal" + (
-            f", {seconds(own['seconds'].sum() / hits)} to the optimum" if hits else ""
+        return f"{hits} of {len(own)} at the published value" + (
+            f", {seconds(own['seconds'].sum() / hits)} to reach it" if hits else ""
         )
 
     rows = [
