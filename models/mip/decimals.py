@@ -12,6 +12,8 @@ _LONGEST = 1000
 _EXPONENT_DIGITS = 3
 _FAITHFUL_DIGITS = 15
 """A decimal of this many digits is the shortest one of its float, unless the float is subnormal."""
+_LARGEST_COEFFICIENT = 1e100
+"""Sums of such coefficients times any values are still far from overflowing."""
 _CANCELLATION = 1e-6
 """A sum of floats that is off by this share has lost its digits, and the exact sum is rounded instead."""
 _EXACT = decimal.Context(prec=4 * _LONGEST)
@@ -79,8 +81,8 @@ def added(first: float, second: float) -> float:
 
 def coefficient(number: float) -> float:
     """The number, once it is known to be finite. Unlike a bound, it stays finite from `INFINITE` on."""
-    if not math.isfinite(number):
-        raise Unreadable("a coefficient or constant is infinite, or too large for floating point; rescale the model")
+    if not abs(number) <= _LARGEST_COEFFICIENT:
+        raise Unreadable(f"a coefficient or constant is infinite, or above {_LARGEST_COEFFICIENT:g}; rescale the model")
     return number
 
 

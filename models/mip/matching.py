@@ -21,6 +21,8 @@ _RANGE_PREFIXES = ("Rg", "~r_")
 """Of the variable that CPLEX, Gurobi or GLPK adds to write a range in LP format."""
 _GUROBI_RANGE_PREFIX = "MPS_Rg"
 """Of the variable that Gurobi adds when it reads a range from MPS."""
+_SUMMARY = re.compile(r"obj|objective.*|objval|total|sum|cost|value|optimum|bound|gap|time|status|.*:", re.IGNORECASE)
+"""What people write beside the values. Any other name that the model lacks is a fault of the solution."""
 _OTHER_MODEL = "give the model that was solved"
 
 
@@ -61,6 +63,15 @@ def require_some_variable(mip: Mip, names: list[str], file: str) -> None:
         )
 
 
+def refuse_summaries(mip: Mip, names: list[str], file: str) -> None:
+    known = set(mip.names)
+    if summaries := [name for name in names if name not in known and _SUMMARY.fullmatch(name)]:
+        raise InputError(
+            f"{file}: '{summaries[0][:40]}' is no variable of the model, and looks like a summary; "
+            "give only the variables' values"
+        )
+
+
 def _by_name(mip: Mip, listing: Listing, file: str) -> dict[str, float]:
     known = set(mip.names)
     respelt = {} if known.issuperset(listing.names) else _respellings(mip, listing)
@@ -84,6 +95,7 @@ def _by_name(mip: Mip, listing: Listing, file: str) -> dict[str, float]:
             raise InputError(f"{file}: the model has no variable {listed(strangers, 4)}; {_OTHER_MODEL}")
         aside(f"variables that are 0 and not in the model are left out ({listed(unknown, 4)})")  # As from an LP file.
         return {name: value for name, value in values.items() if name in known}
+    refuse_summaries(mip, unknown, file)
     return values
 
 
@@ -113,7 +125,7 @@ def _by_position(mip: Mip, listing: Listing, file: str, is_renamed: bool) -> dic
     if is_renamed:  # PuLP 4 numbers the variables as they were made, and PuLP 3 by name.
         orders["in the order of their names"] = sorted(range(len(mip.names)), key=mip.names.__getitem__)
         cause = "PuLP has renamed the variables to X0000000 and so on"
-        remedy = "give the .mps file that PuLP kept beside it, or write each variable's own name and value"
+        remedy = "give the model from writeMPS(..., with_objsense=True), which keeps their order, or their own names"
     else:
         cause = "the file has no names"
         remedy = f"{_OTHER_MODEL}, or a solution file with names"

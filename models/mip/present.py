@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..formats.reading import counted, say
 from ..formats.solutions import Written
 from ..milp.matrix import Mip
-from .matching import require_some_variable, values_by_name
+from .matching import refuse_summaries, require_some_variable, values_by_name
 from .scorer import point_of, values_of
 from .solution_formats import gurobi_json, is_gurobi_json, read_listing
 
@@ -37,5 +37,7 @@ def _mapping(mip: Mip, written: Written) -> Mapping[Any, Any]:
     values = written.under("values")
     if not isinstance(values, Mapping) or any(isinstance(value, Mapping | list | str) for value in values.values()):
         raise InputError(f'{written.name}: there are no numbers by variable name here; write them as {{"x": 1.5}}')
-    require_some_variable(mip, [str(name) for name in values], written.name)
+    names = [str(name) for name in values]
+    require_some_variable(mip, names, written.name)
+    refuse_summaries(mip, names, written.name)
     return values

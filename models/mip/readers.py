@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formats.reading import counted, say
 from ..formats.text import is_path, read_text
 from ..milp.matrix import Mip
-from ..milp.pulp_model import PulpModel
+from ..milp.pulp_model import PulpModel, built_by
 from .lp_format import read_lp
 from .mps_format import read_mps
 
@@ -23,7 +23,7 @@ def read(source: Any) -> Mip:
     if is_path(source):
         mip, origin = _read_file(source)
     else:
-        built = source() if callable(source) else source
+        built = built_by(source) if callable(source) else source
         mip, origin = PulpModel(built[0] if isinstance(built, tuple) and built else built).mip, "a PuLP model"
     if not mip.names:
         raise InputError("the model has no variables; check that it is complete")

@@ -74,7 +74,7 @@ def unrounded(mip: Mip, point: Floats, radii: Floats, objective: float) -> Float
     gap = (objective - mip.value(point)) / scale
     gains = sparse.csr_array([gains / scale])
     misses = sparse.csr_array([[1.0, -1.0]])
-    matrix = sparse.bmat([[effects, -effects, None], [gains, -gains, misses]])
+    matrix = sparse.csr_array(sparse.bmat([[effects, -effects, None], [gains, -gains, misses]]))
     room_up = (mip.upper - point)[movable] / steps
     room_down = (point - mip.lower)[movable] / steps
     least = np.concatenate([np.clip(-room_down, 0, 1), np.clip(-room_up, 0, 1), [0, 0]])
@@ -104,10 +104,12 @@ def completed(mip: Mip, point: Floats, missing: list[int]) -> Floats | None:
 
 
 def _minimise(
-    costs: Floats, matrix: object, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats
+    costs: Floats, matrix: sparse.csr_array, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats
 ) -> Floats | None:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    rows = LinearConstraint(matrix, row_lower, row_upper)  # pyright: ignore[reportArgumentType]
+    indices = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # SciPy 1.13 takes no wider ones.
+    narrow = sparse.csr_array((matrix.data, *indices), shape=matrix.shape)
+    rows = LinearConstraint(narrow, row_lower, row_upper)  # pyright: ignore[reportArgumentType]
     result = milp(costs, constraints=rows, bounds=Bounds(lower, upper), options={"time_limit": _SECONDS})
     return np.asarray(result.x, dtype=float) if result.success else None

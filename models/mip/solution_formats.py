@@ -99,6 +99,7 @@ def _pairs(lines: list[Line], has_final_newline: bool) -> Listing:
         listing.origin = "Gurobi's solution file"
         # Heuristics borrow this header, and may leave out the zeros that Gurobi lists.
         if lines[0].text.startswith("# Solution for model") or 0 in listing.values:
+            listing.is_from_solver = True
             listing.may_be_cut = "at the end"
     elif any("(obj:" in line.text for line in lines):
         listing.origin = "SCIP's solution file"

@@ -110,7 +110,7 @@ def test_a_range_and_a_constant(read_model):
     assert (mip.row_lower[0], mip.row_upper[0], mip.constant) == (1, 4, -7.5)
 
 
-def test_coefficients_of_any_finite_size_are_kept(read_model):
+def test_coefficients_beyond_the_back_ends_limits_are_kept(read_model):
     mip = read_model(edited("3 x + 2 y", "1e21 x + 1e-320 y").replace("x + y", "1e15 x + 1e-13 y"))
     assert mip.costs.tolist() == [1e21, 1e-320]
     assert mip.factors[:2].tolist() == [1e15, 1e-13]
@@ -154,7 +154,7 @@ def test_a_doubtful_reading_is_named(read_model, old, new, note):
         ("3 x", "1,5 x", 2, "'1,5' is not a number"),
         ("3 x", "1/3 x", 2, "'1/3' is not a number"),
         ("3 x", "nan x", 2, "'nan' is not a number"),
-        ("3 x", "1e999 x", 2, "too large for floating point"),
+        ("3 x", "1e308 x", 2, "above 1e.100; rescale"),
         ("3 x", "1e-999 x", 2, "too small for floating point"),
         ("3 x + 2 y", "3 (x + y)", 2, "no parentheses"),
         ("2 y\n", "[ y ^ 2 ] / 2\n", 2, "quadratic"),

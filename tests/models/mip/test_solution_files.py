@@ -67,7 +67,7 @@ def test_a_solution_that_breaks_a_row_is_invalid(read_model, name):
 @pytest.mark.parametrize("name", SOLUTIONS)
 def test_the_solution_of_another_model_gets_no_verdict(read_model, name):
     mip = read_model("Minimize\n x + y\nSubject To\n x + y >= 1\nEnd")
-    with pytest.raises(InputError, match=r"model that was solved|PuLP kept"):
+    with pytest.raises(InputError, match=r"model that was solved|keeps their order"):
         recognise(mip, Written.of_text("a.sol", text_of(name)))
 
 
@@ -80,6 +80,10 @@ def test_the_solution_of_another_model_gets_no_verdict(read_model, name):
         ("The solver has finished.\n", "line 1: cannot read"),
         ("# nothing\n", "no values"),
         ("name,value\nash,3\nchips,\n", "no value"),
+        ("Objective 12\nash 3\n", "'Objective' is no variable of the model, and looks like a summary"),
+        ("name,value\nash,3\nTotal,3\n", "looks like a summary"),
+        ('{"objective": 12, "ash": 3}', "looks like a summary"),
+        ("# Solution for model a\n# Objective value = 12\nash 3\nelm 1\n", "no variable elm; give the model"),
         ("[3, 4]", "no numbers by variable name"),
         ('{"Variables": [{"ash": 3}]}', "no numbers by variable name"),
         ('{"SolutionInfo": {"Status": 2}, "Vars": [{"VTag": ["a"], "X": 3}]}', "lacks its VarName"),
@@ -89,6 +93,11 @@ def test_the_solution_of_another_model_gets_no_verdict(read_model, name):
 def test_what_cannot_be_read_is_bad_input(text, cause):
     with pytest.raises(InputError, match=cause):
         objective_of(text)
+
+
+def test_a_heuristic_that_invents_a_variable_is_invalid():
+    with pytest.raises(InvalidSolution, match="no variable 'elm'"):
+        objective_of("ash 3\nelm 1\n")
 
 
 def test_gurobis_json_with_numbers_as_strings():
@@ -103,6 +112,13 @@ def test_integers_that_cbc_has_rounded_are_not_judged(read_model):
         recognise(mip, Written.of_text("a.sol", text))
 
 
+def test_an_order_of_pulps_variables_that_the_file_does_not_bear_out_is_asked(read_model):
+    mip = read_model("Maximize\n 2 ash + 5 oak\nSubject To\n c: 3 ash + 2 oak <= 9\nEnd")
+    text = "Optimal - objective value -22.5\n 0 C0000000 9 0\n 0 X0000000 4.5 0\n 1 X0000001 0 0\n"
+    with pytest.raises(InputError, match="with_objsense"):
+        recognise(mip, Written.of_text("a.sol", text))
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_what_cbc_leaves_behind_when_pulp_calls_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -111,9 +127,9 @@ def test_what_cbc_leaves_behind_when_pulp_calls_it(tmp_path, monkeypatch):
     ash = model.add_variable("ash", 0, None)
     model += 5 * oak + 2 * ash
     model += 2 * oak + 3 * ash <= 9
-    model.writeLP("plan.lp")
+    model.writeMPS("plan.mps", with_objsense=True)
     model.solve(getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)(msg=False, keepFiles=True))
-    mip = read("plan.lp")
+    mip = read("plan.mps")
     (file,) = tmp_path.glob("*.sol")
     assert recognise(mip, Written.of(file)) == {"oak": 4, "ash": pytest.approx(1 / 3)}
 
