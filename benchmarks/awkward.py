@@ -254,11 +254,11 @@ def examine(problem: str, seed: int) -> list[Finding]:
     """What each of the problem's exact methods makes of an awkward instance."""
     (instance, optimum), found = awkward_instance(problem, seed), find_problem(problem)
     runs = [(name, run(problem, instance, *how)) for name, how in METHODS.items() if how[0] in found.solvers]
-    findings = [_finding(name, one, optimum, found.sense) for name, one in runs]
+    findings = [finding_of(name, one, optimum, found.sense) for name, one in runs]
     if problem == "pmedian":  # `exact` enumerates such small ones, so it counts as right only if its search is too.
-        searched = _finding("exact", run(problem, instance, PMEDIAN_SEARCH, {}), optimum, found.sense)
+        searched = finding_of("exact", run(problem, instance, PMEDIAN_SEARCH, {}), optimum, found.sense)
         findings[0] = max(findings[0], searched, key=lambda one: ("proven", "open", "wrong").index(one.verdict))
-    return findings + ([_certified(problem, instance, optimum)] if problem in CERTIFIED else [])
+    return findings + ([certified_finding(problem, instance, optimum)] if problem in CERTIFIED else [])
 
 
 def examine_map(seed: int) -> list[Finding]:
@@ -269,15 +269,15 @@ def examine_map(seed: int) -> list[Finding]:
     rivals = [*runs.values(), run("tsp", instance, "memetic", {}, seconds=0.1)]
     best = min(one.objective for one in rivals if one.objective is not None)
     return [
-        *(_finding(name, one, best, "min") for name, one in runs.items()),
-        _certified("tsp", instance, best, seconds=1),
+        *(finding_of(name, one, best, "min") for name, one in runs.items()),
+        certified_finding("tsp", instance, best, seconds=1),
     ]
 
 
-def _certified(problem: str, instance: Any, optimum: float | None, seconds: float = SECONDS) -> Finding:
+def certified_finding(problem: str, instance: Any, optimum: float | None, seconds: float = SECONDS) -> Finding:
     """`exact` with a certificate. A proof whose certificate does not verify counts as wrong."""
     answer = run(problem, instance, "exact", {}, seconds, certify=True)
-    finding, check = _finding(VERIFIED, answer, optimum, "min"), certificate_checker(find_problem(problem))
+    finding, check = finding_of(VERIFIED, answer, optimum, "min"), certificate_checker(find_problem(problem))
     if finding.verdict == "proven" and check:
         try:
             check(instance, {"solution": answer.solution, "objective": answer.objective} | (answer.proof or {}))
@@ -286,7 +286,7 @@ def _certified(problem: str, instance: Any, optimum: float | None, seconds: floa
     return finding
 
 
-def _finding(method: str, answer: Run, optimum: float | None, sense: Any) -> Finding:
+def finding_of(method: str, answer: Run, optimum: float | None, sense: Any) -> Finding:
     if answer.status in ("crashed", "invalid"):
         is_wrong = True
     elif optimum is None:

@@ -1,272 +1,25 @@
-"""Small models of the kind that users bring, and truegap's answers to them held against enumeration.
+"""truegap's answers to the models of `foreign_models.py`, as LP files and as PuLP models, held against enumeration."""
 
-Each model is drawn in coordinates in which enumeration is easy: all variables but the last lie in a small box, and the
-last one is optimised in closed form, in rationals. It is then disguised by changes that keep its optimum: a
-translation, a unimodular change of variables, bounds written as rows, and rows multiplied by constants.
-"""
-
-import itertools
 import math
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pulp
-from numpy.random import Generator
 
 from awkward import Finding, run
+from foreign_models import Model, Row, dot, foreign_model
 from truegap.compare.results.records import Run
 from truegap.compare.suites.inputs import find_problem, make_instance
 from truegap.models import InvalidSolution, Problem, from_pulp
-from truegap.models.outcome import RELATIVE_TOLERANCE, Sense, shortfall
+from truegap.models.outcome import RELATIVE_TOLERANCE, shortfall
 
 BACKENDS = {"CBC": "cbc", "HiGHS": "highs"}
 ROUTES = ("mip", "from_pulp")
 SECONDS = 5
-_MOST_POINTS = 4000
 _CONTINUOUS_TOLERANCE = 1e-6
-Number = int | float | Fraction
-"""A float is an infinite bound."""
-
-
-@dataclass
-class Row:
-    coefficients: list[Any]
-    lower: Number = -math.inf
-    upper: Number = math.inf
-
-
-@dataclass
-class Model:
-    """Minimise `constant + costs @ x`, or maximise its negative. Only the last variable may be continuous."""
-
-    costs: list[Any]
-    lower: list[Any]
-    upper: list[Any]
-    rows: list[Row] = field(default_factory=list)
-    constant: Any = 0
-    is_mixed: bool = False
-    sense: Sense = "min"
-    least: Number = math.nan
-    """The least cost: infinity if the model is infeasible, and minus infinity if it is unbounded."""
-
-    @property
-    def sign(self) -> int:
-        return 1 if self.sense == "min" else -1
-
-
-def least_cost(model: Model) -> Number:
-    """By enumeration. The rows and the box must be small integers; the last variable's range may be anything."""
-    box = [range(low, high + 1) for low, high in zip(model.lower[:-1], model.upper[:-1], strict=True)]
-    points = np.array(list(itertools.product(*box)), dtype=np.int64)
-    for row in (row for row in model.rows if not row.coefficients[-1]):
-        sums = points @ row.coefficients[:-1]
-        points = points[(row.lower <= sums) & (sums <= row.upper)]
-    return min((_cost_with_best_last(model, point) for point in points.tolist()), default=math.inf)
-
-
-def _cost_with_best_last(model: Model, point: list[int]) -> Number:
-    low, high = model.lower[-1], model.upper[-1]
-    for row in (row for row in model.rows if row.coefficients[-1]):
-        rest = _dot(row.coefficients[:-1], point)
-        ends = sorted((side - rest) / Fraction(row.coefficients[-1]) for side in (row.lower, row.upper))
-        low, high = max(low, ends[0]), min(high, ends[1])
-    if not model.is_mixed:
-        low = low if math.isinf(low) else math.ceil(low)
-        high = high if math.isinf(high) else math.floor(high)
-    if low > high:
-        return math.inf
-    last = model.costs[-1] and model.costs[-1] * (low if model.costs[-1] > 0 else high)
-    return model.constant + _dot(model.costs[:-1], point) + last
-
-
-def _dot(left: list[Any], right: list[Any]) -> Any:
-    return sum(a * b for a, b in zip(left, right, strict=True))
-
-
-def _drawn(rng: Generator, equations: int = 0, largest: int = 9, planted: bool = True) -> Model:
-    """A box around 0, with rows that one of its points satisfies if that is `planted`."""
-    count = int(rng.integers(2, 7))
-    width = min(12, int(_MOST_POINTS ** (1 / (count - 1))) - 1)
-    lower = rng.integers(-6, 4, count)
-    upper = lower + rng.integers(1, width + 1, count)
-    point = rng.integers(lower, upper + 1)
-    model = Model(rng.integers(-9, 10, count).tolist(), lower.tolist(), upper.tolist(), is_mixed=rng.random() < 0.25)
-    model.sense = "min" if rng.random() < 0.5 else "max"
-    for number in range(equations + int(rng.integers(0 if equations else 1, 4))):
-        coefficients = rng.integers(-largest, largest + 1, count) * (rng.random(count) < 0.8)
-        coefficients[rng.integers(count)] = rng.integers(1, largest + 1)
-        side = int(coefficients @ (point if planted else rng.integers(lower - 2, upper + 3)))
-        slack = int(rng.integers(0, largest))
-        sides = [(side - slack, math.inf), (-math.inf, side + slack), (side - slack, side + 1)][rng.integers(3)]
-        model.rows.append(Row(coefficients.tolist(), *((side, side) if number < equations else sides)))
-    return model
-
-
-def _solved(model: Model) -> Model:
-    model.least = least_cost(model)
-    return model
-
-
-def _open_ended(rng: Generator, far: Number = math.inf) -> Model:
-    """A free last variable, and others whose bound on one side is `far` away, beyond which no optimum can lie.
-
-    The costs are a multiple of an equation plus reduced costs. A step beyond the box then costs at least the
-    variable's reduced cost times the box's width more than the trivial lower bound.
-    """
-    model = _drawn(rng, equations=1)
-    equation = model.rows[0]
-    equation.coefficients[-1] = equation.coefficients[-1] or 1
-    model.lower[-1], model.upper[-1] = -far, far
-    reduced = [*rng.integers(-9, 10, len(model.costs) - 1).tolist(), 0]
-    multiplier = int(rng.integers(-2, 3))
-    model.costs = [cost + multiplier * a for cost, a in zip(reduced, equation.coefficients, strict=True)]
-    corner = [model.lower[j] if cost > 0 else model.upper[j] for j, cost in enumerate(reduced[:-1])]
-    gap = _solved(model).least - multiplier * equation.lower - _dot(reduced[:-1], corner)
-    for j, cost in enumerate(reduced[:-1]):
-        if abs(cost) * (model.upper[j] - model.lower[j] + 1) >= gap and cost > 0:
-            model.upper[j] = far
-        elif abs(cost) * (model.upper[j] - model.lower[j] + 1) >= gap and cost < 0:
-            model.lower[j] = -far
-    return model
-
-
-def _bounds_as_rows(model: Model, column: int) -> None:
-    unit = [int(j == column) for j in range(len(model.costs))]
-    if (model.lower[column], model.upper[column]) != (-math.inf, math.inf):
-        model.rows.append(Row(unit, model.lower[column], model.upper[column]))
-    model.lower[column], model.upper[column] = -math.inf, math.inf
-
-
-def _sheared(rng: Generator, model: Model, most: int = 2) -> Model:
-    """Substitute x_i + k x_j for an integer x_i, which maps the integer points onto themselves."""
-    if (integers := len(model.costs) - model.is_mixed) >= 2:
-        i, j = rng.choice(integers, 2, replace=False).tolist()
-        k = int(rng.integers(1, most + 1) * rng.choice([-1, 1]))
-        _bounds_as_rows(model, i)
-        for coefficients in (model.costs, *(row.coefficients for row in model.rows)):
-            coefficients[j] += k * coefficients[i]
-    return model
-
-
-def _translated(rng: Generator, model: Model, digits: int) -> Model:
-    """Move every variable by up to 9e`digits`. The objective moves with them, unless its constant makes up for it."""
-    offsets = (rng.integers(1, 10, len(model.costs)) * 10**digits).tolist()
-    if rng.random() < 0.3:
-        offsets = [int(offset * rng.uniform(-1, 1)) for offset in offsets]
-    for row in model.rows:
-        row.lower += _dot(row.coefficients, offsets)
-        row.upper += _dot(row.coefficients, offsets)
-    model.lower = [bound + offset for bound, offset in zip(model.lower, offsets, strict=True)]
-    model.upper = [bound + offset for bound, offset in zip(model.upper, offsets, strict=True)]
-    if rng.random() < 0.2:
-        model.constant -= _dot(model.costs, offsets)
-    else:
-        model.least += _dot(model.costs, offsets)
-    return model
-
-
-def _rows_multiplied(rng: Generator, model: Model, exponents: list[int]) -> Model:
-    for row in model.rows:
-        factor = Fraction(10) ** int(rng.choice(exponents))
-        row.coefficients = [factor * a for a in row.coefficients]
-        row.lower *= factor
-        row.upper *= factor
-    return model
-
-
-def _free(rng: Generator) -> Model:
-    model = _open_ended(rng)
-    return _sheared(rng, model) if rng.random() < 0.3 else model
-
-
-def _equations(rng: Generator) -> Model:
-    model = _solved(_drawn(rng, int(rng.integers(1, 4)), largest=int(rng.choice([9, 30, 1000]))))
-    model = _sheared(rng, model) if rng.random() < 0.3 else model
-    return _rows_multiplied(rng, model, [0, 0, 0, -1, -3, 2])
-
-
-def _large_values(rng: Generator) -> Model:
-    """The variables are held near 1e7 to 9e11 by their bounds, by rows, or only by their costs."""
-    digits, form = int(rng.integers(7, 12)), rng.integers(4)
-    if form == 3:
-        model = _open_ended(rng, far=10**digits if rng.random() < 0.5 else math.inf)
-    else:
-        model = _solved(_drawn(rng, int(rng.integers(3)), largest=30, planted=rng.random() < 0.85))
-    model = _translated(rng, model, digits)
-    for column in range(len(model.costs)) if form == 2 else ():
-        is_positive = model.lower[column] >= 0
-        _bounds_as_rows(model, column)
-        model.lower[column] = 0 if is_positive else -math.inf
-    return _rows_multiplied(rng, model, [0, -1, -2]) if rng.random() < 0.15 else model
-
-
-def _wide_costs(rng: Generator) -> Model:
-    """Costs up to 1e27 apart. The last variable may make up for a tiny cost by a vast range."""
-    model = _drawn(rng, int(rng.integers(2)))
-    exponents = rng.choice([-9, -6, -3, 0, 0, 3, 6, 9, 12, 15, 21], 2)
-    model.costs = [cost * Fraction(10) ** int(rng.choice(exponents)) for cost in model.costs]
-    if rng.random() < 0.3:  # Near ties, which only the small digits decide.
-        model.costs = [int(rng.choice([-1, 1])) * 10 ** int(rng.choice([9, 12])) + cost for cost in range(len(model.costs))]
-    elif rng.random() < 0.5:
-        reach = 10 ** int(rng.choice([6, 9, 12]))
-        for row in model.rows:
-            row.coefficients[-1] = 0
-        model.lower[-1], model.upper[-1] = 0, math.inf
-        model.rows.append(Row(rng.integers(1, 10, len(model.costs)).tolist(), upper=reach))
-        model.costs[-1] = -Fraction(10) ** int(exponents.min())
-    return _solved(model)
-
-
-def _large_coefficients(rng: Generator) -> Model:
-    """A big M of up to 1e15 that switches a row on, or rows in a large unit."""
-    model = _drawn(rng, int(rng.integers(2)))
-    if rng.random() < 0.3:
-        return _rows_multiplied(rng, _solved(model), [0, 6, 9, 12, 15, -9])
-    model.lower[0], model.upper[0] = 0, 1
-    for row in (row for row in model.rows if math.isinf(row.lower) or math.isinf(row.upper)):
-        big = 10 ** int(rng.choice([4, 6, 7, 8, 9, 12, 15])) * (1 if math.isinf(row.upper) else -1)
-        row.coefficients[0] = big
-    _solved(model)
-    for column in range(1, len(model.costs)) if rng.random() < 0.5 else ():
-        _bounds_as_rows(model, column)
-    return model
-
-
-def _unbounded(rng: Generator) -> Model:
-    """No row stops the last variable from rising. Some of these are infeasible, or have a cost that holds it back."""
-    model = _drawn(rng, int(rng.integers(2)), planted=rng.random() < 0.8)
-    for row in model.rows:
-        is_two_sided = math.isfinite(row.lower) and math.isfinite(row.upper)
-        row.coefficients[-1] = 0 if is_two_sided else abs(row.coefficients[-1]) * (1 if math.isinf(row.upper) else -1)
-    model.upper[-1] = math.inf
-    model.costs[-1] = int(rng.integers(-9, 2)) * Fraction(10) ** int(rng.choice([0, 0, 0, -6, -9]))
-    return _sheared(rng, _solved(model)) if rng.random() < 0.6 else _solved(model)
-
-
-def _infeasible(rng: Generator) -> Model:
-    """Rows that are drawn without regard to one another, so that most of these have no solution."""
-    model = _solved(_drawn(rng, int(rng.integers(1, 4)), largest=int(rng.choice([9, 30])), planted=False))
-    return _sheared(rng, model) if rng.random() < 0.5 else model
-
-
-FAMILIES: dict[str, Callable[[Generator], Model]] = {
-    "free and negative variables": _free,
-    "equations": _equations,
-    "large values": _large_values,
-    "wide costs": _wide_costs,
-    "large coefficients": _large_coefficients,
-    "unbounded": _unbounded,
-    "infeasible": _infeasible,
-}
-
-
-def foreign_model(family: str, seed: int) -> Model:
-    return FAMILIES[family](np.random.default_rng([seed, list(FAMILIES).index(family)]))
 
 
 def _inequalities(model: Model) -> list[tuple[list[Any], str, Any]]:
@@ -312,10 +65,10 @@ def score(model: Model, solution: list[float]) -> float:
     slack = model.is_mixed * (Fraction(1, 10**6) + abs(point[-1]) / 10**14)
     units = ([int(i == j) for i in range(len(point))] for j in range(len(point)))
     for row in [*model.rows, *map(Row, units, model.lower, model.upper)]:
-        total, leeway = _dot(row.coefficients, point), slack * abs(row.coefficients[-1])
+        total, leeway = dot(row.coefficients, point), slack * abs(row.coefficients[-1])
         if total + leeway < row.lower or total - leeway > row.upper:
             raise InvalidSolution(f"{row} is broken")
-    return float(model.sign * (model.constant + _dot(model.costs, point)))
+    return float(model.sign * (model.constant + dot(model.costs, point)))
 
 
 def answer_to(model: Model, route: str, backend: str) -> Run:

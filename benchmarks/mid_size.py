@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from awkward import METHODS, Finding, _certified, _finding, numbers, run
+from awkward import METHODS, Finding, certified_finding, finding_of, numbers, run
 from truegap.compare.catalogue import CERTIFIED
 from truegap.compare.suites.inputs import find_problem, make_instance
 from truegap.models import Budget, Outcome
@@ -256,14 +256,14 @@ def examine_mid_size(problem: str, seed: int, seconds: float = SECONDS) -> list[
     if problem == "roadworks":
         return _against_plain_programme(instance, runs, max(values, default=None))
     best = (min if found.sense == "min" else max)(values, default=None)
-    findings = [_finding(name, one, best, found.sense) for name, one in runs.items()]
-    return findings + ([_certified(problem, instance, best, seconds)] if problem in CERTIFIED else [])
+    findings = [finding_of(name, one, best, found.sense) for name, one in runs.items()]
+    return findings + ([certified_finding(problem, instance, best, seconds)] if problem in CERTIFIED else [])
 
 
 def _against_plain_programme(instance: RoadWorks, runs: dict[str, Any], best: float | None) -> list[Finding]:
     """The Lagrangian bound is used only where a proof fails, so it is called here directly."""
     optimum = plain_optimum(instance, best or 0.0)
-    findings = [_finding(name, one, optimum, "max") for name, one in runs.items()]
+    findings = [finding_of(name, one, optimum, "max") for name, one in runs.items()]
     if optimum is None:
         return findings
     if best is not None and shortfall(optimum, best, "max") > 0:

@@ -15,7 +15,6 @@ from ..suites.entries import Entry
 _JSON_FIELDS = (
     "problem solver status objective bound seconds stop_reason seed solution read_as proved_by check_seconds notes"
 )
-_FAILURES = ("crashed", "timed_out", "invalid", "not_loaded")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,9 +121,9 @@ def contradicted_result(entry: Entry, solver: str, run: Run, contradictions: lis
 
 
 def has_failed(result: Result) -> bool:
-    """Whether `solve` exits with 1. A run that ends in good order with only a bound has not failed."""
+    """Whether `solve` exits with 1. A bounding method has not failed, but a search that was cut short has."""
     if result.solution is None:
-        return result.bound is None or result.status == "infeasible" or result.stop_reason in _FAILURES
+        return result.bound is None or result.stop_reason not in ("finished", "iterations")
     return result.stop_reason == "crashed"
 
 

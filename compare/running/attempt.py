@@ -6,7 +6,6 @@ import random
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.errors import Mismatch
 from ...models.outcome import OWN_PROOF, CertifiedOutcome, ModelOutcome, Sense, shortfall
+from ...models.runtime.tracebacks import explain_exception
 from ..results.records import PROVEN, SOLVED, Run, Status
 from ..suites.jobs import Job, Task
 from .machine import describe_machine
@@ -87,12 +87,13 @@ def attempt(function: Callable[..., Any], instance: Any, task: Task, progress: P
     except (Exception, SystemExit) as error:
         return unfinished(progress, budget.elapsed, "crashed", explain_exception(error), traceback_of(error))
     stop_reason = "proven" if outcome.proven else "interrupted" if budget.interrupted else budget.stop_reason
+    is_late = budget.time_limit is not None and seconds >= budget.time_limit
     return Attempt(
         outcome=outcome,
         seconds=seconds,
         iterations=int(budget.steps_taken),
         trace=_thinned(budget.trace),
-        stop_reason=str(stop_reason or "finished"),
+        stop_reason=str(stop_reason or ("time_limit" if is_late else "finished")),
     )
 
 
@@ -103,11 +104,6 @@ def _thinned(trace: list[tuple[float, int, float]]) -> list[tuple[float, int, fl
 def traceback_of(error: BaseException) -> str:
     """Without the frame that caught it, which is the harness's."""
     return "".join(traceback.format_exception(type(error), error, error.__traceback__ and error.__traceback__.tb_next))
-
-
-def explain_exception(error: BaseException) -> str:
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {str(error)[:500]} ({Path(place.filename).name}, line {place.lineno})"
 
 
 def plain(solution: Any) -> Any:

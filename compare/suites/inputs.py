@@ -10,6 +10,7 @@ from ...models import InputError, Problem
 from ...models.errors import Impossible
 from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
+from ...models.runtime.tracebacks import users_code
 from ..catalogue import built_in_problem, scorer_edition
 from .datasets import DataFolder, public_file, public_files
 from .functions import bind, load
@@ -19,10 +20,15 @@ def find_problem(name: "str | Problem[Any]", folder: Path = Path()) -> Problem[A
     """A built-in problem, or the user's own as "file.py:NAME" or "module:NAME"."""
     if isinstance(name, Problem):
         return name
-    problem = load(name, folder) if ":" in name else built_in_problem(name)
+    problem = _users_object(name, folder) if ":" in name else built_in_problem(name)
     if not isinstance(problem, Problem):
         raise InputError(f"'{name}' is not a truegap.models.Problem; name one that is")
     return problem
+
+
+def _users_object(reference: str, folder: Path = Path()) -> Any:
+    with users_code(f"loading {reference}"):
+        return load(reference, folder)
 
 
 def read_instance(
@@ -58,7 +64,7 @@ def make_instance(problem: Problem[Any], source: Any, options: Mapping[str, Any]
             raise InputError(f"the problem {problem.name} has no generator; give a file")
         return problem.generate(**bind(problem.generate, {"seed": int(generated[1] or 0), **options}, 0, "options"))
     if scorer_edition(problem) and isinstance(source, str) and re.search(r"\.py:\w+$", source):
-        source = load(source)  # A user's own reader gets such a text as it is.
+        source = _users_object(source)  # A user's own reader gets such a text as it is.
     files = {name: located(options[name], data) for name in problem.file_options if name in options}
     source, keywords = located(source, data), bind(problem.read, {**options, **files}, 1, "options")
     try:

@@ -15,7 +15,7 @@ from ..proofs import Incumbent
 from ..runtime.memory import require_memory
 from ..settings import Settings
 from .cross_check import prove
-from .pulp_model import PulpModel
+from .pulp_model import PulpModel, built_by
 from .search import Search
 
 BYTES_PER_TERM = 700
@@ -50,7 +50,8 @@ def from_pulp(build: Callable[[Any], tuple[Any, Callable[[], Any]]], *, backend:
 
     Returns:
         A solver for `Problem.solvers`. It says `optimal` only where the bound meets a point that it has checked against
-        every row. If the problem's scorer disagrees with the model's objective, the run fails and names both values.
+        every row, and the other back end could not beat that point.
+        If the problem's scorer disagrees with the model's objective, the run fails and names both values.
     """
     return PulpSolver(build, MilpSettings.parse({"backend": backend}, "from_pulp").backend)
 
@@ -63,7 +64,7 @@ class PulpSolver:
     def __call__(
         self, instance: Any, rng: np.random.Generator, budget: Budget, backend: Backend | None = None
     ) -> Outcome:
-        built = self.build(instance)
+        built = built_by(self.build, instance)
         if not isinstance(built, tuple) or len(built) < 2 or not callable(built[1]):
             raise InputError("build must return the model and a function that reads the solution: model, lambda: ...")
         model = PulpModel(built[0])

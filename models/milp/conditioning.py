@@ -99,6 +99,24 @@ def recentred(origin: Floats, step: Floats) -> Floats:
     return np.where((np.abs(point) >= _SMALL_VALUE) & (np.abs(point) < INFINITE), point, 0.0)
 
 
+def without_far_limits(mip: Mip) -> Mip:
+    """The relaxation in which no bound or row holds an integer variable only at `LARGE_VALUE` from the origin.
+
+    Both back ends propagate such limits wrongly, and prove false optima even where none of them is active.
+    """
+    is_wide = mip.integer & (mip.upper - mip.lower > LARGE_VALUE)
+    has_wide = mip.by_row(is_wide[mip.columns]) > 0
+    far = np.where(has_wide, LARGE_VALUE * mip.largest_by_row(np.abs(mip.factors)), np.inf)
+    limits = {
+        "lower": np.where(is_wide & (mip.lower < -LARGE_VALUE), -np.inf, mip.lower),
+        "upper": np.where(is_wide & (mip.upper > LARGE_VALUE), np.inf, mip.upper),
+        "row_lower": np.where(mip.row_lower < -far, -np.inf, mip.row_lower),
+        "row_upper": np.where(mip.row_upper > far, np.inf, mip.row_upper),
+    }
+    is_same = all(np.array_equal(values, getattr(mip, name)) for name, values in limits.items())
+    return mip if is_same else replace(mip, **limits)
+
+
 def _largest_number(mip: Mip) -> float:
     """Of the bounds, and of the right-hand sides in units of their row's smallest coefficient."""
     smallest = mip.smallest_by_row(np.abs(mip.factors))

@@ -152,32 +152,32 @@ class CrossCheck:
     def _outcome(self, wanted: str) -> ModelOutcome:
         best = self.best
         provers = tuple(backend for backend, verdict in self.verdicts.items() if verdict.is_proof)
-        doubts = {backend: verdict.note for backend, verdict in self.verdicts.items() if not verdict.is_proof}
-        if provers == ("cbc",) and doubts.get("highs"):  # HiGHS had the time, and could not agree.
+        causes = {backend: verdict.note for backend, verdict in self.verdicts.items() if not verdict.is_proof}
+        if provers == ("cbc",) and causes.get("highs"):  # HiGHS had the time, and could not agree.
             provers = ()
-        bounds = [verdict.bound for verdict in self.verdicts.values() if verdict.bound > -math.inf]
+        bounds = {backend: verdict.bound for backend, verdict in self.verdicts.items() if verdict.bound > -math.inf}
         if provers:
             best.raise_bound(best.cost, provers)
         elif not any(verdict.is_proof for verdict in self.verdicts.values()):
-            best.raise_bound(min(bounds, default=-math.inf), tuple(self.verdicts))
+            best.raise_bound(min(bounds.values(), default=-math.inf), tuple(bounds))
         elif "highs" in self.verdicts:
             best.raise_bound(self.verdicts["highs"].bound, ("highs",))
         if not self.model.imprecision:
             best.raise_bound(self.floor)
-        outcome = best.outcome("; ".join([*self.refutations, *filter(None, [self._remark(wanted, provers, doubts)])]))
+        outcome = best.outcome("; ".join([*self.refutations, *filter(None, [self._remark(wanted, provers, causes)])]))
         objective = None if best.solution is None else best.objective(best.cost)
         return ModelOutcome(**vars(outcome), objective=objective, check_seconds=self.check_seconds)
 
-    def _remark(self, wanted: str, provers: tuple[str, ...], doubts: dict[str, str]) -> str:
+    def _remark(self, wanted: str, provers: tuple[str, ...], causes: dict[str, str]) -> str:
         """Why there is no proof, or why it rests on one back end."""
         if not self.best.proven:
-            cause = doubts.get("highs") or doubts.get("cbc", "")
+            cause = causes.get("highs") or causes.get("cbc", "")
             is_hint_apt = cause and cause != self.model.objection_to("highs") and self.model.is_wide
             return f"{cause}; {self.model.width}, and a smaller big M may help" if is_hint_apt else cause
         if len(provers) != 1:
             return ""
         (other,) = BACKEND_NAMES.keys() - provers
-        cause = doubts.get(other, "")
+        cause = causes.get(other, "")
         if cause == TOO_FINE:
             cause = f"{BACKEND_NAMES[other]}'s bound fell short"
         if cause and other == wanted:

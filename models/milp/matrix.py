@@ -94,6 +94,16 @@ class Mip:
         leeway = ~self.integer[self.columns] * np.maximum(np.abs(terms), np.minimum(1, np.abs(self.factors)))
         slack += CONTINUOUS_TOLERANCE * self.largest_by_row(leeway)
         _require_within("row", self.row_names, self.by_row(terms), self.row_lower, self.row_upper, slack)
+        is_integer = self.by_row(~self.integer[self.columns] | (self.factors != np.rint(self.factors))) == 0
+        for row in np.flatnonzero(is_integer & (sizes >= LARGEST_EXACT)).tolist():
+            self._check_in_rationals(row, point)
+
+    def _check_in_rationals(self, row: int, point: Floats) -> None:
+        terms = range(self.starts[row], self.starts[row + 1])
+        total = sum(self.exact("factors", term) * int(point[self.columns[term]]) for term in terms)
+        for sides, sign, relation in (("row_lower", 1, "least"), ("row_upper", -1, "most")):
+            if math.isfinite(getattr(self, sides)[row]) and sign * (total - (side := self.exact(sides, row))) < 0:
+                raise InvalidSolution(f"the row '{self.row_names[row]}' is {total}, but must be at {relation} {side}")
 
     def by_row(self, terms: Floats | Flags) -> Floats:
         """The sums of values that go with `factors`."""

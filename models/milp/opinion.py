@@ -1,4 +1,4 @@
-"""One back end's opinion of a model from elsewhere. The model's own rows check each point, and its objective prices it."""
+"""One back end's opinion of a model from elsewhere, whose own rows check each point and whose objective prices it."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from ..proofs import Incumbent, Scale, common_step
 from ..proofs.incumbent import TOO_FINE
 from . import cbc, highs
 from .answer import BACKEND_NAMES, Answer, Listener
-from .conditioning import LARGE_VALUE, Conditioned
+from .conditioning import LARGE_VALUE, Conditioned, without_far_limits
 from .matrix import CONTINUOUS_TOLERANCE, Mip
 from .search import Search
 
@@ -68,8 +68,17 @@ class Opinion(Search):
         return (self._cause or note) if note == TOO_FINE else note
 
     def ask(self, mip: Mip, scale: Scale, listen: Listener) -> Answer:
+        """The answer for the relaxation without far limits, unless that turns out to need them."""
+        relaxed = without_far_limits(mip)
+        answer = self._ask_back_end(relaxed, scale, listen)
+        if relaxed is mip or self.best.budget.out_of_time() or (answer.complete and _fits(mip, answer.values)):
+            return answer
+        return self._ask_back_end(mip, scale, listen)
+
+    def _ask_back_end(self, mip: Mip, scale: Scale, listen: Listener) -> Answer:
         if self.backend == "highs":
-            return highs.solve(mip, self.best.budget, listen, self.start)
+            # Among large values, HiGHS has confirmed a start that it beats when it is given none.
+            return highs.solve(mip, self.best.budget, listen, None if self.origin.any() else self.start)
         try:
             return cbc.solve(mip, self.best.budget, listen, self._cutoff(scale))
         except cbc.Crashed as crash:
@@ -133,7 +142,7 @@ class Opinion(Search):
         return 1e-6 * sizes[sizes > 0].min(initial=math.inf) if sizes.any() else 0.0
 
     def consider(self, step: Floats) -> None:
-        """Keep the point `origin + step`, with the best continuous values for its integers, if it is valid and better."""
+        """Keep the point `origin + step`, with the best continuous values for its integers, if valid and better."""
         polished, self._is_settled = self._polished(step)
         try:
             if polished is None:
@@ -166,3 +175,12 @@ class Opinion(Search):
         remaining = super().excluding(mip, point) if self._is_settled and self.far_step is None else None
         self._has_excluded |= remaining is not None
         return remaining
+
+
+def _fits(mip: Mip, values: Floats | None) -> bool:
+    try:
+        if values is not None:
+            mip.check(mip.rounded(values))
+    except InvalidSolution:
+        return False
+    return True

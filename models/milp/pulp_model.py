@@ -1,6 +1,6 @@
 """A PuLP model as arrays, and a point as its variables' values. All that differs between PuLP 3 and 4 is here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,18 +8,26 @@ import pulp
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..runtime.tracebacks import users_code
 from .matrix import Mip
+
+
+def built_by(build: Callable[..., Any], *arguments: Any) -> Any:
+    """What a user's function returns. Any error of its own becomes one message with their line."""
+    with users_code("building the model"):
+        return build(*arguments)
 
 
 class PulpModel:
     def __init__(self, model: Any) -> None:
         if not isinstance(model, pulp.LpProblem):
             raise InputError(f"the model is a {type(model).__name__}; return a pulp.LpProblem")
-        if getattr(model, "sos1", None) or getattr(model, "sos2", None):
+        if _has_special_ordered_sets(model):
             raise InputError("the model has special ordered sets; write them with binary variables")
         self.variables = list(model.variables())
         self._column_of = {_key(variable): column for column, variable in enumerate(self.variables)}
         self.mip = self._as_arrays(model)
+        _require_numbers(self.mip)
 
     def columns_of(self, variables: Iterable[Any]) -> Ints:
         return np.array([self._column_of[_key(variable)] for variable in variables], dtype=np.int64)
@@ -68,6 +76,30 @@ def ones(variables: Sequence[Any] | Mapping[Any, Any]) -> list[Any]:
     """The indices, or the keys, of the variables whose value is 1."""
     pairs = variables.items() if isinstance(variables, Mapping) else enumerate(variables)
     return [key for key, variable in pairs if variable.value() == 1]
+
+
+def _has_special_ordered_sets(model: Any) -> bool:
+    if hasattr(model, "has_sos"):
+        return bool(model.has_sos())
+    return bool(getattr(model, "sos1", None) or getattr(model, "sos2", None))
+
+
+def _require_numbers(mip: Mip) -> None:
+    """PuLP lets some NaNs and infinities through, and a back end would read them as anything."""
+    remedy = "check the data that it comes from"
+    for column in np.flatnonzero(~np.isfinite(mip.costs))[:1]:
+        raise InputError(f"the variable '{mip.names[column]}' costs {mip.costs[column]}; {remedy}")
+    if not np.isfinite(mip.constant):
+        raise InputError(f"the objective's constant is {mip.constant}; {remedy}")
+    for term in np.flatnonzero(~np.isfinite(mip.factors))[:1]:
+        place = f"'{mip.names[mip.columns[term]]}' in the row '{mip.row_names[mip.row_of_term[term]]}'"
+        raise InputError(f"the coefficient of {place} is {mip.factors[term]}; {remedy}")
+    for column in np.flatnonzero(~((mip.lower < np.inf) & (mip.upper > -np.inf)))[:1]:
+        bounds = f"{mip.lower[column]} and {mip.upper[column]}"
+        raise InputError(f"the variable '{mip.names[column]}' has the bounds {bounds}; {remedy}")
+    for row in np.flatnonzero(~((mip.row_lower < np.inf) & (mip.row_upper > -np.inf)))[:1]:
+        side = mip.row_upper[row] if mip.row_lower[row] == -np.inf else mip.row_lower[row]
+        raise InputError(f"the right-hand side of the row '{mip.row_names[row]}' is {side}; {remedy}")
 
 
 def _key(variable: Any) -> int:

@@ -1,10 +1,10 @@
 """A slice of benchmarks/mid_size.py: each exact method against a second one, on instances too large to enumerate."""
 
-import mid_size
 import numpy as np
 import pytest
-from mid_size import COLD, MID_SIZE, PRICE_BOUND, examine_mid_size
 
+import mid_size
+from mid_size import COLD, MID_SIZE, PRICE_BOUND, examine_mid_size
 from truegap.models import Outcome
 
 QUICK_SEEDS = {

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from rounding_ties import Tie, decide, find_ties, listed_values, ties_of, usable_ties, with_ties
 
+from rounding_ties import Tie, decide, find_ties, listed_values, ties_of, usable_ties, with_ties
 from support import instance_of, public
 from truegap.compare.results.references import published
 from truegap.models.fingerprints import fingerprint

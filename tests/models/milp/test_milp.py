@@ -8,7 +8,7 @@ from pulp import lpSum
 
 from support import instance_of, run
 from truegap.models import Budget, InvalidSolution
-from truegap.models.milp import Formulation, MilpSettings, cbc, new_model, ones, search, solve_model
+from truegap.models.milp import Formulation, MilpSettings, cbc, new_model, ones, solve_model
 from truegap.models.milp.answer import INFEASIBLE, Answer
 from truegap.models.proofs import Incumbent
 
@@ -68,7 +68,7 @@ def test_a_time_limit_is_never_called_optimal(backend):
     ("values", "expected"), [([0.99999, 1.000001, 0], [0, 1]), ([0.5, 1, 0], None), ([0, 1, 0], None)]
 )
 def test_values_are_rounded_or_rejected(monkeypatch, values, expected):
-    monkeypatch.setattr(search, "_run", lambda *_: Answer(np.array(values, dtype=float), 0.0, complete=True))
+    monkeypatch.setattr(cbc, "solve", lambda *_: Answer(np.array(values, dtype=float), 0.0, complete=True))
     solved = cover([1, 2, 3], 3)
     assert (solved.solution, solved.proven) == (expected, False)
 
