@@ -24,7 +24,7 @@ from ..results.references import Contradiction, Reference, contradiction_notes
 from ..results.results import Results
 from ..results.store import Store
 from ..running.conductor import Conductor
-from ..running.foreground import Foreground, exit_interrupted
+from ..running.foreground import Foreground, exit_without_waiting
 from ..suites.datasets import DataFolder
 from ..suites.entries import Entry, jobs_for, make_entry, proof_job
 from ..suites.given import Recorded
@@ -232,7 +232,7 @@ def _show(graded: Grade, as_json: bool) -> None:
     else:
         print(*_in_words(graded), *graded.notes, f"read as: {graded.read_as}", sep="\n")
     if graded.interrupted:
-        exit_interrupted()
+        exit_without_waiting(130)
 
 
 def _in_words(graded: Grade) -> list[str]:

@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from pydantic import Field
 from typer import Argument, Option
 
@@ -20,7 +19,7 @@ from ..results.references import Contradiction
 from ..results.store import Store
 from ..running.command_lines import split_command
 from ..running.conductor import Conductor
-from ..running.foreground import Foreground, exit_interrupted
+from ..running.foreground import Foreground, exit_without_waiting
 from ..suites.datasets import DataFolder
 from ..suites.entries import make_entry
 from ..suites.inputs import find_problem
@@ -229,15 +228,15 @@ def shell(
         )
     except Interrupted as interruption:
         (print_each if interruption.result.by_p else print_result)(interruption.result, as_json)
-        exit_interrupted()
+        exit_without_waiting(130)
     except Contradiction as contradiction:
         (print_each if contradiction.result.by_p else print_result)(contradiction.result, as_json)
         raise
     if result.by_p:
         print_each(result, as_json)
         has_crashed = any(one.stop_reason == "crashed" for one in result.by_p.values())
-        raise typer.Exit(1 if has_crashed or all(map(has_failed, result.by_p.values())) else 0)
+        exit_without_waiting(1 if has_crashed or all(map(has_failed, result.by_p.values())) else 0)
     uncertified = certificate is not None and not result.certified
     print_result(result, as_json, uncertified)
     unsaved = result.solution is None and (out is not None or plot is not None)
-    raise typer.Exit(1 if has_failed(result) or uncertified or unsaved else 0)
+    exit_without_waiting(1 if has_failed(result) or uncertified or unsaved else 0)

@@ -25,7 +25,7 @@ from ..results.records import proved_by
 from ..results.references import Contradiction, contradiction_notes
 from ..running.adversary import Adversary, Trial
 from ..running.command_lines import split_command
-from ..running.foreground import Foreground, exit_interrupted
+from ..running.foreground import Foreground, exit_without_waiting
 from ..suites.entries import Entry, jobs_for, make_entry
 from ..suites.inputs import find_problem
 from ..suites.jobs import Job
@@ -209,7 +209,7 @@ def shell(
 def _show(worst: WorstCase, as_json: bool) -> None:
     print(json.dumps({name: getattr(worst, name) for name in _JSON_FIELDS.split()}) if as_json else _in_words(worst))
     if worst.interrupted:
-        exit_interrupted()
+        exit_without_waiting(130)
 
 
 def _unused_name(stem: str) -> Path:

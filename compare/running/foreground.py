@@ -18,10 +18,14 @@ from ...models.runtime import clock
 from ..results.records import Run
 from ..suites.jobs import Job, Task
 from .attempt import Attempt, attempt, judge, unfinished
+from .overtime import cut_short, end_of_grace
 from .progress import Progress
 from .worker import Worker
 
 _SECONDS_TO_RETURN = 1.4
+_SECONDS_BETWEEN_LOOKS = 0.05
+_abandoned: list[threading.Thread] = []
+"""Searches that were told to stop, and go on until they next read the clock."""
 
 
 class Foreground:
@@ -47,11 +51,16 @@ class Foreground:
             yield job.key, judge(job.problem, job.instance, job.task, made)
 
     def _attempt(self, task: Task, instance: Any) -> Attempt:
-        progress, started = Progress(), clock.now()
+        _join_abandoned()
+        progress = Progress()
         results: queue.SimpleQueue[Attempt | BaseException] = queue.SimpleQueue()
         # A MILP back end or a user's code may not watch the clock, so it gets a process that can be ended.
         function = task.solver.prepare() if task.solver.is_compiled else None
-        deadline = started + task.deadline if function and task.deadline else math.inf
+        deadline = task.deadline or math.inf
+        started = clock.now()
+
+        def is_overdue() -> bool:
+            return function is not None and clock.now() - started >= min(deadline, end_of_grace(task, progress))
 
         def work() -> None:
             try:
@@ -69,10 +78,10 @@ class Foreground:
         result = None
         try:
             with _status_line(self._show) as display:
-                while result is None and clock.now() < deadline:
+                while result is None and not is_overdue():
                     display(_describe(progress, clock.now() - started))
                     with contextlib.suppress(queue.Empty):
-                        result = results.get(timeout=0.2)
+                        result = results.get(timeout=_SECONDS_BETWEEN_LOOKS)
         except KeyboardInterrupt:
             self.interrupted = True
             progress.interrupt()
@@ -80,23 +89,37 @@ class Foreground:
             with contextlib.suppress(queue.Empty):
                 result = result or results.get(timeout=_SECONDS_TO_RETURN)
         seconds = clock.now() - started
+        if result is None and function is not None:
+            _abandoned.append(thread)
         if isinstance(result, BaseException):
             raise result
         if self.interrupted and (result is None or result.failure or _is_empty(result)):
             return replace(unfinished(progress, seconds, None), log=result.log if result else "")
         if result is None:
             progress.interrupt()
-            atexit.register(thread.join)  # Python may abort if it exits while native code runs.
-            return unfinished(
-                progress, seconds, "timed_out", f"the solver was ended at its deadline of {task.deadline:g} s"
-            )
+            if seconds < deadline:
+                return cut_short(progress, seconds)
+            return unfinished(progress, seconds, "timed_out", f"the solver was ended at its deadline of {deadline:g} s")
         return result
 
 
-def exit_interrupted() -> NoReturn:
-    """End a command after Ctrl-C. A solver's thread may still be inside HiGHS, which a tidy exit would crash."""
-    sys.stdout.flush()
-    os._exit(130)
+@atexit.register  # Python may abort if it exits while native code runs.
+def _join_abandoned() -> None:
+    while _abandoned:
+        _abandoned.pop().join()
+
+
+def exit_without_waiting(code: int) -> NoReturn:
+    """End a command whose work is saved, without waiting for a search that is still in a long step."""
+
+    def leave() -> None:
+        if any(thread.is_alive() for thread in _abandoned):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(code)
+
+    atexit.register(leave)  # The last to be registered runs first.
+    raise SystemExit(code)
 
 
 def _is_empty(made: Attempt) -> bool:

@@ -23,6 +23,7 @@ from ...models import InputError
 from ..suites.jobs import Task
 from .attempt import Attempt, unfinished
 from .child import INTERRUPT
+from .overtime import cut_short, end_of_grace
 from .processes import describe_exit, end_tree
 from .progress import Progress
 
@@ -69,7 +70,7 @@ class Worker:
         packed_instance = None if child.instance is instance else cloudpickle.dumps(instance, protocol=5)
         child.instance = instance
         child.send((cloudpickle.dumps(task), packed_instance))
-        return self._wait(child, task.deadline or math.inf, progress or Progress())
+        return self._wait(child, task, progress or Progress())
 
     def interrupt(self) -> None:
         """Ask the solver to return what it has. May be called from another thread."""
@@ -77,11 +78,13 @@ class Worker:
             # Sending must wait its turn while a large instance is still on its way.
             threading.Thread(target=child.send, args=(INTERRUPT,), daemon=True).start()
 
-    def _wait(self, child: "_Child", deadline: float, progress: Progress) -> Attempt:
+    def _wait(self, child: "_Child", task: Task, progress: Progress) -> Attempt:
         """Follow the child's messages. Loading and compiling have limits of their own, and do not count."""
         used, started, running = 0.0, False, False
+        deadline = task.deadline or math.inf
         while True:
-            patience = deadline - used if running else _COMPILING_SECONDS if started else _LOADING_SECONDS
+            grace = end_of_grace(task, progress)
+            patience = min(deadline, grace) - used if running else _COMPILING_SECONDS if started else _LOADING_SECONDS
             waiting_since = time.perf_counter()
             kind, content = child.receive(patience)
             if kind == "news":
@@ -91,6 +94,10 @@ class Worker:
                 return replace(content, log=child.new_output() + content.log)
             if kind == "unusable":
                 raise InputError(content)
+            if kind == "silent" and running and grace < deadline:
+                made = cut_short(progress, used, child.new_output())
+                self._discard()
+                return made
             if kind == "silent" or (kind == "news" and used > deadline + 1):
                 stage = f"at its deadline of {deadline:g} s" if running else "while loading or compiling"
                 made = unfinished(progress, used, "timed_out", f"the solver was ended {stage}", child.new_output())

@@ -15,6 +15,8 @@ def solve(instance: Facility, rng: Generator, budget: Budget) -> Outcome:
     """Both stages are exact, but the whole is still a heuristic. It proves nothing."""
     unlimited = replace(instance, capacities=np.full(instance.sites, np.inf))
     first = warm_start.solve(unlimited, rng, budget.part(0.5))
+    if not first.proven:
+        budget.stop("time_limit")
     if first.solution is None:
         return Outcome()
     sites = first.solution["sites"]
@@ -28,10 +30,11 @@ def solve(instance: Facility, rng: Generator, budget: Budget) -> Outcome:
         fixed=tuple(range(len(sites))),
     )
     second = warm_start.solve(chosen, rng, budget.part(1.0))
-    if not (first.proven and second.proven):
+    if not second.proven:
         budget.stop("time_limit")
     if second.solution is None:
-        return Outcome(note="the clients were not fitted into the sites of the first stage; try memetic or exact")
+        note = "the clients do not fit into the sites of the first stage; try memetic or exact"
+        return Outcome(note=note if second.proven else "")
     solution = plan(sites, sites[second.solution["assignment"]])
     budget.report(score(instance, solution), solution)
     return Outcome(solution)

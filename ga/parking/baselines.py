@@ -17,7 +17,7 @@ from .variation import RouteBreeder
 
 def local_search(instance: Parking, rng: Generator, budget: Budget) -> Ints | None:
     usual = MemeticSettings()
-    breeder = RouteBreeder(instance, rng, usual.grafts, usual.kicks)
+    breeder = RouteBreeder(instance, rng, usual.grafts, usual.kicks, budget)
     return iterate(breeder, budget, 5 + instance.lots // 2, default_iterations(instance)).solution
 
 

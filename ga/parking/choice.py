@@ -113,8 +113,11 @@ def best_move(costs: Costs, route: Route, prices: Prices) -> Move:
 
 
 @tight_kernel
-def descend(costs: Costs, route: Route, prices: Prices) -> float:
-    """Bring the number of lots into range, then improve order and choice in turn. Returns the total cost."""
+def descend(costs: Costs, route: Route, prices: Prices, most_moves: int) -> tuple[float, bool]:
+    """Bring the number of lots into range, then improve order and choice in turn, by at most `most_moves` moves.
+
+    Returns the total cost, and whether the route is a local optimum.
+    """
     total = np.inf
     while True:
         in_range = costs.fewest <= route.size[0] - 1 <= costs.most
@@ -122,8 +125,11 @@ def descend(costs: Costs, route: Route, prices: Prices) -> float:
             reorder(costs, route)
             previous, total = total, total_cost(costs, route)
             if total >= previous:  # The last saving was only rounding.
-                return total
+                return total, True
+            if most_moves == 0:
+                return total, False
+            most_moves -= 1
         move = best_move(costs, route, prices)
         if in_range and move.saving <= 1e-12 * total:
-            return total
+            return total, True
         exchange(costs, route, move.leaving, move.entering, move.behind)

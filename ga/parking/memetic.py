@@ -21,5 +21,5 @@ def default_iterations(instance: Parking) -> int:
 
 
 def solve(instance: Parking, rng: Generator, budget: Budget, settings: MemeticSettings) -> Ints | None:
-    breeder = RouteBreeder(instance, rng, settings.grafts, settings.kicks)
+    breeder = RouteBreeder(instance, rng, settings.grafts, settings.kicks, budget)
     return evolve(breeder, rng, budget, settings.population, default_iterations(instance)).solution

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from ...models import Budget
 from ...models.arrays import Ints
 from ...models.parking import Parking
 from ...models.parking.instance import DEPOT
@@ -12,12 +13,21 @@ from ..operators.draws import below
 from .choice import Prices, descend, new_prices
 from .route import Costs, Route, adopt, after, copy_run, costs_of, exchange, new_route, total_cost
 
+_PAIRS_BETWEEN_REPORTS = 50_000_000
+"""A move prices at most every leg and every walk. This many take a few tenths of a second."""
+_NO_LIMIT = -1
+
 
 class RouteBreeder:
     """An individual's genes are a route that starts at the depot."""
 
-    def __init__(self, instance: Parking, rng: Generator, grafts: int, kicks: int) -> None:
+    def __init__(
+        self, instance: Parking, rng: Generator, grafts: int, kicks: int, budget: Budget | None = None
+    ) -> None:
+        """A descent can outlast a time limit, so `budget` hears of the routes on its way."""
         stops = instance.lots + 1
+        self.budget = budget
+        self.moves_between_reports = 1 + _PAIRS_BETWEEN_REPORTS // (instance.drive.size + instance.walk.size)
         self.costs, self.route, self.prices = costs_of(instance), new_route(stops), new_prices(stops)
         self.saved, self.rng, self.grafts, self.kicks = np.zeros(stops, dtype=np.int64), rng, grafts, kicks
 
@@ -28,7 +38,13 @@ class RouteBreeder:
     def through(self, lots: Ints) -> Individual:
         """The local optimum reached from inserting `lots` one by one."""
         _build(self.costs, self.route, lots)
-        return self._individual(descend(self.costs, self.route, self.prices))
+        while True:
+            total, is_settled = descend(self.costs, self.route, self.prices, self.moves_between_reports)
+            individual = self._individual(total)
+            if is_settled:
+                return individual
+            if individual.feasible and self.budget is not None:
+                self.budget.report(total, individual.solution)
 
     def breed(self, parent: Individual, mate: Individual | None) -> Individual:
         grafts = 0 if mate is None else self.grafts
@@ -59,7 +75,7 @@ def _vary(
             graft(costs, route, rng, mate)
         else:
             kick(costs, route, rng)
-        varied = descend(costs, route, prices)
+        varied, _ = descend(costs, route, prices, _NO_LIMIT)
         kept = varied <= total
         if kept:
             total = varied

@@ -97,8 +97,11 @@ class BranchAndCut(Generic[Model]):
             self._raise_bound(math.inf)
             return
         self._fix(priced)
+        self._require_time()
         columns, cuts = self.model.start(self.best.solution)
+        self._require_time()
         self._add_columns(columns)
+        self._require_time()
         order = itertools.count()
         waiting: list[tuple[float, int, _Node]] = []
         node: _Node | None = root._replace(cuts=cuts)
@@ -110,6 +113,11 @@ class BranchAndCut(Generic[Model]):
             self._raise_bound(min([node.bound if node else math.inf, *(entry[0] for entry in waiting[:1])]))
             if not self.finished:  # What is left then only notes its bounds for the certificate.
                 yield
+
+    def _require_time(self) -> None:
+        """On a large instance, each step before the first LP takes seconds."""
+        if self.best.budget.out_of_time():
+            raise OutOfTime
 
     def _raise_bound(self, bound: float) -> None:
         self.finished = bound > self.best.cutoff

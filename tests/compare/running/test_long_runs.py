@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -138,3 +139,34 @@ def test_solve_holds_a_built_in_search_to_the_deadline_of_a_suite(monkeypatch):
     monkeypatch.setattr("truegap.compare.suites.entries.deadline_for", lambda limit: 0.3)
     result = compare.solve("pmedian", np.array([[3, 2]]), p=1, solver="random", time_limit=0.1)
     assert (result.status, result.objective, result.stop_reason) == ("feasible", 3, "timed_out")
+
+
+def test_a_built_in_search_that_overruns_its_limit_ends_with_what_it_has(monkeypatch):
+    def in_a_long_step(instance, rng, budget):
+        budget.report(3, [0])
+        budget.report_bound(1)
+        wait_until(lambda: budget.interrupted)
+
+    monkeypatch.setattr("truegap.ga.pmedian.baselines.random_search", in_a_long_step)
+    result = compare.solve("pmedian", np.array([[3, 2]]), p=1, solver="random", time_limit=0.1)
+    assert (result.status, result.objective, result.bound, result.stop_reason) == ("feasible", 3, 1, "time_limit")
+    assert "in the middle of a long step" in " ".join(result.notes)
+
+
+def test_a_worker_cuts_such_a_run_short_too(monkeypatch):
+    monkeypatch.setattr("truegap.compare.running.worker.end_of_grace", lambda _, heard: 0 if heard.trace else 60)
+    instances = [{"problem": "pmedian", "input": "generated:1", "nodes": 30, "p": 3}]
+    suite = {"seeds": 1, "time_limit": 100, "instances": instances, "solvers": [{"name": "random"}]}
+    (report,) = compare.bench(suite | {"reference": {"prove": False}})
+    (run,) = report.runs.itertuples()
+    assert (run.status, run.stop_reason) == ("feasible", "time_limit")
+    assert "in the middle of a long step" in run.note
+
+
+def test_a_solver_that_returns_after_its_limit_has_not_finished():
+    def oblivious(instance, rng, budget):
+        time.sleep(2 * budget.time_limit)
+        return [0]
+
+    result = compare.solve("pmedian", np.array([[3, 2]]), p=1, solver=oblivious, time_limit=0.05)
+    assert result.stop_reason == "time_limit"
