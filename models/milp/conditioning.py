@@ -77,26 +77,48 @@ def conditioned(mip: Mip, origin: Floats) -> Conditioned:
     )
 
 
-def central_origin(mip: Mip, budget: Budget) -> Floats:
-    """Integers near which the optimum probably lies: 0 unless the model has large numbers, else the LP optimum.
+def centred(mip: Mip, budget: Budget) -> Conditioned:
+    """Conditioned where the optimum probably lies: at 0 unless the model has large numbers, else at the LP optimum.
 
     The LP is solved by iterative refinement (Gleixner, Steffy and Wolter, 2016), as large values spoil it too.
     """
-    origin = recentred(np.zeros(len(mip.names)), np.clip(0.0, mip.lower, mip.upper))
+    model = conditioned(mip, recentred(np.zeros(len(mip.names)), np.clip(0.0, mip.lower, mip.upper)))
     for _ in range(_REFINEMENTS):
-        moved = conditioned(mip, origin)
-        if moved.contradiction or _largest_number(moved.mip) < LARGE_VALUE:
+        if model.contradiction or _largest_number(model.mip) < LARGE_VALUE:
             break
-        point = highs.relaxed_point(moved.mip, budget)
-        if point is None or np.abs(point).max() < _SMALL_VALUE:
+        if (point := _rough_lp_optimum(model.mip, budget)) is None:
+            cause = "the LP relaxation cannot be solved at such large values, so no proof is safe; use a larger unit"
+            return model if budget.out_of_time() else replace(model, imprecision=model.imprecision or cause)
+        if np.abs(point).max() < _SMALL_VALUE:
             break
-        origin = recentred(origin, point)
-    return origin
+        model = conditioned(mip, recentred(model.origin, point))
+    return model
+
+
+def _rough_lp_optimum(mip: Mip, budget: Budget) -> Floats | None:
+    """If rounding errors exceed HiGHS's absolute tolerances, the LP is solved again in a larger unit."""
+    if (point := highs.relaxed_point(mip, budget)) is not None:
+        return point
+    unit = 2.0 ** math.ceil(math.log2(_largest_number(mip) / LARGE_VALUE))
+    limits = {name: getattr(mip, name) / unit for name in ("lower", "upper", "row_lower", "row_upper")}
+    point = highs.relaxed_point(replace(mip, **limits), budget)
+    return None if point is None else unit * point
 
 
 def recentred(origin: Floats, step: Floats) -> Floats:
     point = np.rint(origin + step)
     return np.where((np.abs(point) >= _SMALL_VALUE) & (np.abs(point) < INFINITE), point, 0.0)
+
+
+def exactly_translated(mip: Mip, origin: Floats) -> Mip:
+    """In the variables `x - origin`, with rational arithmetic for each side whose rounding a back end would see."""
+    moved = mip.translated(origin)
+    for row in np.flatnonzero(mip.rounding_errors(origin) > _SEEN_BY_BACK_ENDS).tolist():
+        activity = mip.exact_activity(row, origin)
+        for name, sides in (("row_lower", moved.row_lower), ("row_upper", moved.row_upper)):
+            if math.isfinite(sides[row]):
+                sides[row] = float(mip.exact(name, row) - activity)
+    return moved
 
 
 def without_far_limits(mip: Mip) -> Mip:

@@ -17,7 +17,7 @@ from ..budget import Budget, News
 from ..outcome import OWN_PROOF, ModelOutcome
 from ..proofs.incumbent import TOO_FINE
 from .answer import BACKEND_NAMES, HANDED_OVER
-from .conditioning import central_origin, conditioned, recentred
+from .conditioning import centred, conditioned, recentred
 from .matrix import Mip
 from .objective import Objective
 from .opinion import Opinion, Solution, new_incumbent
@@ -68,7 +68,7 @@ class CrossCheck:
         self.mip = mip
         self.budget = budget
         self.decode = decode
-        self.model = conditioned(mip, central_origin(mip, budget))
+        self.model = centred(mip, budget)
         self.best = new_incumbent(mip, budget)
         self.solution: Solution | None = None
         self.verdicts: dict[str, _Verdict] = {}

@@ -99,11 +99,14 @@ class Mip:
             self._check_in_rationals(row, point)
 
     def _check_in_rationals(self, row: int, point: Floats) -> None:
-        terms = range(self.starts[row], self.starts[row + 1])
-        total = sum(self.exact("factors", term) * int(point[self.columns[term]]) for term in terms)
+        total = self.exact_activity(row, point)
         for sides, sign, relation in (("row_lower", 1, "least"), ("row_upper", -1, "most")):
             if math.isfinite(getattr(self, sides)[row]) and sign * (total - (side := self.exact(sides, row))) < 0:
                 raise InvalidSolution(f"the row '{self.row_names[row]}' is {total}, but must be at {relation} {side}")
+
+    def exact_activity(self, row: int, point: Floats) -> Fraction:
+        terms = range(self.starts[row], self.starts[row + 1])
+        return sum((self.exact("factors", term) * Fraction(point[self.columns[term]]) for term in terms), Fraction())
 
     def by_row(self, terms: Floats | Flags) -> Floats:
         """The sums of values that go with `factors`."""

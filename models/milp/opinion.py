@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..proofs import Incumbent, Scale, common_step
 from ..proofs.incumbent import TOO_FINE
 from . import cbc, highs
 from .answer import BACKEND_NAMES, Answer, Listener
-from .conditioning import LARGE_VALUE, Conditioned, without_far_limits
+from .conditioning import LARGE_VALUE, Conditioned, exactly_translated, without_far_limits
 from .matrix import CONTINUOUS_TOLERANCE, Mip
 from .search import Search
 
@@ -145,8 +146,8 @@ class Opinion(Search):
         """Keep the point `origin + step`, with the best continuous values for its integers, if valid and better."""
         polished, self._is_settled = self._polished(step)
         try:
-            if polished is None:
-                self.mip.check(step)  # The tolerances are far tighter near the origin.
+            if polished is None and not self.mip.integer.all():
+                self._check_unpolished(step)
             point = self.origin + step if polished is None else polished
             self.given.check(point)
         except InvalidSolution as breach:
@@ -156,15 +157,37 @@ class Opinion(Search):
         if self.objective.sign * self.given.value(point) < self.best.cost:
             self._keep(Solution(point, self.decode(point)))
 
+    def _check_unpolished(self, step: Floats) -> None:
+        """The tolerance of continuous values grows with their size, so only near the origin does it mean much."""
+        self.mip.check(step)
+        if self._is_settled and np.abs(step).max() >= LARGE_VALUE:
+            raise InvalidSolution("no continuous values fit its integer ones")
+
     def _polished(self, step: Floats) -> tuple[Floats | None, bool]:
         """The point with the best continuous values if there are any, and whether that question is decided."""
         if self.mip.integer.all():
             return None, True
-        point, is_decided = highs.polish(self.given, self.origin + step, self.best.budget)
-        if point is None and self.origin.any():  # Only the conditioned rows allow for the rounding of large terms.
-            point, is_decided = highs.polish(self.mip, step, self.best.budget)
-            return None if point is None else self.origin + point, is_decided
-        return point, is_decided
+        polished, is_decided = highs.polish(self._centred, step, self.best.budget)
+        if polished is None and self.origin.any():  # Only the conditioned rows allow for the rounding of large terms.
+            polished, is_decided = highs.polish(self.mip, step, self.best.budget)
+        if polished is None:
+            return None, is_decided
+        point, is_accurate = self._from_origin(polished)
+        return point, is_decided and is_accurate
+
+    @cached_property
+    def _centred(self) -> Mip:
+        return exactly_translated(self.given, self.origin)
+
+    def _from_origin(self, step: Floats) -> tuple[Floats, bool]:
+        """`origin + step`, and whether rounding leaves its objective as it is. If not, it errs on the costly side."""
+        point = self.origin + step
+        costs = self.objective.sign * self.given.costs
+        errors = point - self.origin - step
+        changes = np.where(np.abs(errors) > _CONTINUOUS_GAP, costs * errors, 0.0)
+        if np.abs(changes).sum() <= _CONTINUOUS_GAP * abs(self.given.value(point)):
+            return point, True
+        return np.where(changes < 0, np.nextafter(point, np.copysign(np.inf, costs)), point), False
 
     def _keep(self, solution: Solution) -> None:
         self.solution = solution

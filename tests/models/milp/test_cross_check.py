@@ -52,6 +52,7 @@ ONCE_WRONG = {
         -39331200443,
     ),
 }
+SEEDS_ONCE_WRONG = {"large values": [10009, 11243, 11675, 12115]}
 KNAPSACK = "Max 9 a + 7 b + 6 c + 2 d st 5 a + 4 b + 3 c + d <= 7; Binary; a b c d"
 
 
@@ -74,7 +75,8 @@ def test_the_true_optimum_is_proved(model, name, backend):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_false_claim_against_enumeration(family):
-    findings = [(seed, one) for seed in range(20) for one in examine_foreign(family, seed)]
+    seeds = [*range(20), *SEEDS_ONCE_WRONG.get(family, [])]
+    findings = [(seed, one) for seed in seeds for one in examine_foreign(family, seed)]
     assert [finding for finding in findings if finding[1].verdict == "wrong"] == []
     least_share = 0.9 if family == "large values" else 0.6
     assert np.mean([one.verdict == "proven" for _, one in findings]) >= least_share
