@@ -68,6 +68,16 @@ def _is_exempt(judged: Judged, case: int, solver: str) -> bool:
 def _accuracy_checks(judged: Judged, case: int, solver: str, runs: pd.DataFrame) -> Iterator[Check]:
     if runs["bound_only"].any():
         yield judged.unsolved(runs[runs["bound_only"]], "to be held to a threshold of accuracy")
+    if (proof := judged.results.proof(judged.results.cases[case])) and proof.stop_reason == "unbounded":
+        yield Check(
+            instance=judged.name(case),
+            solver=solver,
+            figure="the error",
+            value=f"infinite ({proof.note})",
+            threshold="finite",
+            passed=False,
+        )
+        return
     reference = judged.results.references[case]
     repeat = judged.repeat(runs.iloc[runs["error"].fillna(-1).argmax()])
     for figure in _figures(runs, judged.gate(case, solver)):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 from tabulate import tabulate
@@ -61,11 +62,16 @@ class Judged:
                 "Reference": reference_value(self.results.references[line["case"]]),
             }
             | {f"{figure.title()} error": error_cell(line, figure) for figure in ("mean", "worst")}
-            | {"Hit rate": hit_rate_cell(self.results, line), "Failed runs": line["failed"]}
+            | {"Hit rate": self._hit_rate(line), "Failed runs": line["failed"]}
             | {"Basis": basis(self.results.references[line["case"]])}
             for line in rows_of(self.results.summary)
         ]
         return Table.of("gate", rows)
+
+    def _hit_rate(self, line: dict[str, Any]) -> str:
+        """A run that reaches a best known value need not be optimal."""
+        cell = hit_rate_cell(self.results, line)
+        return f"up to {cell}" if self.results.references[line["case"]].is_open and line["hit_rate"] > 0 else cell
 
 
 @dataclass(frozen=True)

@@ -128,6 +128,7 @@ def without_far_limits(mip: Mip) -> Mip:
     """
     is_wide = mip.integer & (mip.upper - mip.lower > LARGE_VALUE)
     has_wide = mip.by_row(is_wide[mip.columns]) > 0
+    is_wide[mip.columns[has_wide[mip.row_of_term]]] = True  # Presolve passes on the bounds of such a row's variables.
     far = np.where(has_wide, LARGE_VALUE * mip.largest_by_row(np.abs(mip.factors)), np.inf)
     limits = {
         "lower": np.where(is_wide & (mip.lower < -LARGE_VALUE), -np.inf, mip.lower),

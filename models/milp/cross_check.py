@@ -109,6 +109,10 @@ class CrossCheck:
         budget.observer = lambda news: self._pass_on(news, with_bounds=is_trusted and not is_check)
         opinion = Opinion(self.mip, self.model, self.decode, budget, self.solution)
         note = opinion.run(backend)
+        if opinion.has_given_up and self.solution is not None:  # The costs' scale for that solution may be too fine.
+            self._adopt(opinion)
+            opinion = Opinion(self.mip, self.model, self.decode, budget, None)
+            note = opinion.run(backend)
         self._adopt(opinion)
         self._drop_refuted(opinion, backend)
         self.check_seconds = budget.elapsed if is_check and self.verdicts else 0.0

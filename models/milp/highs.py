@@ -47,6 +47,8 @@ def solve_mip(solver: Any, budget: Budget, listen: Listener = lambda answer: Non
     status, info = solver.getModelStatus(), solver.getInfo()
     if status == _Status.kInfeasible:
         return INFEASIBLE
+    if status == _Status.kUnbounded:
+        return Answer(note="HiGHS called the model unbounded, which it may be only within the tolerances")
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         return Answer(note=f"HiGHS stopped with the status '{solver.modelStatusToString(status)}'")
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -21,6 +21,8 @@ ROUNDING = 2.0**-53
 """The largest relative error of one floating-point operation."""
 _RESOLUTION = 1e-3
 """The share of a row's smallest coefficient that no tolerance may reach, lest an integer variable gain a step by it."""
+_LARGEST_NOISE = 1e-10
+"""A smaller limit is taken for what rounding has left of 0."""
 _MOST_CANCELLATION = 2.0**20
 """A sum that is this much smaller than its terms has lost digits that the tolerance of objectives needs."""
 _LARGEST_EXPONENT = 40
@@ -83,7 +85,9 @@ class Mip:
 
     def check(self, point: Floats) -> None:
         """Raise `InvalidSolution` at the first bound or row that a rounded point breaks."""
-        slack = np.where(self.integer, 0.0, CONTINUOUS_TOLERANCE * np.maximum(1, np.abs(point)))
+        slack = np.where(
+            self.integer, 0.0, CONTINUOUS_TOLERANCE * np.maximum(_least_size(self.lower, self.upper), np.abs(point))
+        )
         _require_within("variable", self.names, point, self.lower, self.upper, slack)
         terms = self.factors * point[self.columns]
         sizes = self.by_row(np.abs(terms))
@@ -91,7 +95,8 @@ class Mip:
         is_exact = (self.by_row(terms != np.rint(terms)) == 0) & (sizes < LARGEST_EXACT)
         slack = np.maximum(np.minimum(RELATIVE_TOLERANCE * sizes, self.resolutions()), self.rounding_errors(point))
         slack = np.where(is_exact, 1e-9, slack) * (sizes > 0)
-        leeway = ~self.integer[self.columns] * np.maximum(np.abs(terms), np.minimum(1, np.abs(self.factors)))
+        least = np.minimum(_least_size(self.row_lower, self.row_upper)[self.row_of_term], np.abs(self.factors))
+        leeway = ~self.integer[self.columns] * np.maximum(np.abs(terms), least)
         slack += CONTINUOUS_TOLERANCE * self.largest_by_row(leeway)
         _require_within("row", self.row_names, self.by_row(terms), self.row_lower, self.row_upper, slack)
         is_integer = self.by_row(~self.integer[self.columns] | (self.factors != np.rint(self.factors))) == 0
@@ -191,6 +196,13 @@ class Mip:
             row_lower=self.row_lower * times,
             row_upper=self.row_upper * times,
         )
+
+
+def _least_size(lower: Floats, upper: Floats) -> Floats:
+    """The size from which a tolerance is taken at least: 1, or so much less that 0 cannot pass for a tiny limit."""
+    distance_from_0 = np.maximum(lower, -upper)
+    is_meant = distance_from_0 > _LARGEST_NOISE
+    return np.where(is_meant, np.minimum(1, _RESOLUTION / CONTINUOUS_TOLERANCE * distance_from_0), 1.0)
 
 
 def _require_within(

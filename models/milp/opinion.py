@@ -53,6 +53,8 @@ class Opinion(Search):
         """The back end's last point, if that lies too far from the origin for its bound to be believed."""
         self.is_refuted = False
         """Whether a checked solution beats the back end's bound."""
+        self.has_given_up = False
+        """Whether the back end's last answer was an error."""
         self._has_excluded = False
         self._is_settled = False
         """Whether the last point's integers are known to allow nothing better than the incumbent."""
@@ -72,9 +74,10 @@ class Opinion(Search):
         """The answer for the relaxation without far limits, unless that turns out to need them."""
         relaxed = without_far_limits(mip)
         answer = self._ask_back_end(relaxed, scale, listen)
-        if relaxed is mip or self.best.budget.out_of_time() or (answer.complete and _fits(mip, answer.values)):
-            return answer
-        return self._ask_back_end(mip, scale, listen)
+        if not (relaxed is mip or self.best.budget.out_of_time() or (answer.complete and _fits(mip, answer.values))):
+            answer = self._ask_back_end(mip, scale, listen)
+        self.has_given_up = bool(answer.note)
+        return answer
 
     def _ask_back_end(self, mip: Mip, scale: Scale, listen: Listener) -> Answer:
         if self.backend == "highs":

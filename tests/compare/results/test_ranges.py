@@ -239,3 +239,12 @@ def test_solve_with_only_a_bound_has_not_failed_unless_a_solution_was_to_be_save
     assert (code, json.loads(out)["status"], json.loads(out)["bound"]) == (0, "no_solution", 7)
     others = (["mine.py:dual", "--out", "tour.csv"], ["mine.py:idle"], ["mine.py:crashes"])
     assert [truegap(*words, *more)[0] for more in others] == [1, 1, 1]
+
+
+def test_no_threshold_holds_on_an_unbounded_model():
+    def unbounded(instance, rng, budget):
+        budget.stop("unbounded")
+
+    verdict = compare.check(suite(unbounded, gate={"max_mean_error": 1}, ga=gives(5), other=lambda *_: [5]))
+    assert [check.figure for check in verdict.failures] == ["the error", "the error"]
+    assert "up to 100%" in str(verdict)

@@ -39,6 +39,8 @@ ONCE_WRONG = {
     "a bound near an integer": ("Max x + y st x + y >= 1; Bounds; 0.5 <= x <= 2.5; y <= 2.9999999; General; x y", 4),
     "a coefficient of 1e15": ("Min b - x st x - 1e15 b <= 0; Bounds; x <= 10; Binary; b", -9),
     "a cost of 1e21": ("Min 1e21 a + 3 b + 4 c st a + b + c >= 2; Binary; a b c", 7),
+    "a tiny right-hand side": ("Min 100 b + x st x >= 5e-7; x - 10 b <= 0; Binary; b", 100.0000005),
+    "costs that cancel": ("Max 0.1 x + 0.2 y - 0.3 z st x - z <= 0; y - z <= 0", 0),
     "far bounds": (
         "Min 5 a - 53 b + 27 c - 96 d st -2 a + 4 b + 29 c - 21 d = 10438901212856; "
         "-18 a - 28 b + c - 6 d <= -7799428795840; -10 a + 10 b + 25 c + 17 d <= 8779008108457; "
@@ -52,7 +54,6 @@ ONCE_WRONG = {
         -39331200443,
     ),
 }
-SEEDS_ONCE_WRONG = {"large values": [10009, 11243, 11675, 12115]}
 KNAPSACK = "Max 9 a + 7 b + 6 c + 2 d st 5 a + 4 b + 3 c + d <= 7; Binary; a b c d"
 
 
@@ -75,11 +76,15 @@ def test_the_true_optimum_is_proved(model, name, backend):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_false_claim_against_enumeration(family):
-    seeds = [*range(20), *SEEDS_ONCE_WRONG.get(family, [])]
-    findings = [(seed, one) for seed in seeds for one in examine_foreign(family, seed)]
+    findings = [(seed, one) for seed in range(20) for one in examine_foreign(family, seed)]
     assert [finding for finding in findings if finding[1].verdict == "wrong"] == []
     least_share = 0.9 if family == "large values" else 0.6
     assert np.mean([one.verdict == "proven" for _, one in findings]) >= least_share
+
+
+@pytest.mark.parametrize("seed", [10009, 11243, 11675, 12115, 14269])
+def test_large_values_that_once_gave_a_false_claim(seed):
+    assert [one for one in examine_foreign("large values", seed) if one.verdict == "wrong"] == []
 
 
 @each_backend
@@ -137,6 +142,11 @@ def test_an_unbounded_model_is_named_and_has_no_bound(model, backend):
 def test_a_ray_without_a_solution_is_infeasible(model, backend):
     answer = run("mip", model("Max c st 3 a + 5 b = 7; General; a b"), "milp", backend=backend)
     assert answer.status == "infeasible"
+
+
+@each_backend
+def test_tiny_limits_that_contradict_each_other_have_no_solution(model, backend):
+    assert run("mip", model("Min x st x >= 5e-7; x <= 1e-7"), "milp", backend=backend).solution is None
 
 
 @each_backend
