@@ -151,8 +151,7 @@ def _grade_of(entry: Entry, results: Results, run: Run, max_error: float | None)
         notes.append(own_claim(case.proof_solver, "optimal"))
     elif proof.status not in PROVEN and reference.kind != "proven":
         notes.append(f"{case.proof_solver} ended without a proof: {proof.stop_reason.replace('_', ' ')}")
-    if case.remark:
-        notes.append(case.remark)
+    notes += case.remarks
     errors = error_range(run.objective, reference, case)
     is_within = max_error is None or errors.is_surely_within(max_error)
     if max_error is not None and not is_within:

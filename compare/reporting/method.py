@@ -27,7 +27,7 @@ def method(results: Results) -> list[Block]:
         "the number that reached it. p is from Wilcoxon's test on runs paired by instance and seed, with Holm's "
         "correction; a difference counts if p is below 0.05. Seeds that only repeat a run count once.",
         *[f"Checked against published values: {'; '.join(sources)}."] * bool(sources),
-        *dict.fromkeys(f"On {case.label}, {case.remark}." for case in results.cases if case.remark),
+        *dict.fromkeys(f"On {case.label}, {remark}." for case in results.cases for remark in case.remarks),
         *[f"Given values are the user's own, from {' and '.join(given)}."] * bool(given),
         *_unfinished_proofs(results),
         *(f"Run on {machine}." for machine in machines),

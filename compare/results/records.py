@@ -89,6 +89,8 @@ class Case:
     facts: dict[str, Any]
     read_as: str = ""
     """How the input was read."""
+    warnings: list[str] = field(default_factory=list)
+    """What the readers could not settle."""
     details: bool = True
     published: dict[str, Any] | None = None
     """The `value`, `status` and `source` from the literature."""
@@ -105,9 +107,9 @@ class Case:
     """In a built-in suite, the `source` and `options` from which a report can make the instance again."""
 
     @property
-    def remark(self) -> str:
-        """Why the listed value, or its standing, differs from the literature's. Empty if neither does."""
-        return (self.published or {}).get("remark", "")
+    def remarks(self) -> list[str]:
+        """The warnings, and why the listed value or its standing differs from the literature's, if it does."""
+        return [*self.warnings, *filter(None, [(self.published or {}).get("remark", "")])]
 
     def shortfall(self, value: float, reference: float) -> float:
         return shortfall(value, reference, self.sense, self.tolerance)

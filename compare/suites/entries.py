@@ -12,6 +12,7 @@ from typing import Any
 from ...models import InputError, Problem
 from ...models.errors import unknown
 from ...models.fingerprints import fingerprint, former_fingerprint
+from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
 from ..catalogue import scorer_edition
 from ..results.files import safe_name
@@ -138,7 +139,8 @@ def make_entry(
     varied: Sequence[str] = (),
 ) -> Entry:
     """Read one instance. The `varied` options tell it from the others of its name."""
-    instance, read_as = read_instance(problem, source, options, data)
+    with recorded() as reading:
+        instance, read_as = read_instance(problem, source, options, data)
     problem = problem.fitted_to(instance)
     is_ours = scorer_edition(problem) is not None
     # A fingerprint finds stored runs and published optima. Where there are neither, an instance need not have one.
@@ -154,6 +156,7 @@ def make_entry(
         former_fingerprint=None if former == digest else former,
         facts={option: options[option] for option in varied} | problem.facts(instance),
         read_as=read_as,
+        warnings=reading.warnings,
         details=spec.details,
         published=published(digest),
         tolerance=problem.tolerance,

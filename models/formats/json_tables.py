@@ -7,7 +7,9 @@ from typing import Any
 
 from ..errors import InputError, unknown
 from .cells import Grid
+from .geojson import features_grid
 from .headers import rank
+from .json_values import as_rows, is_list_of
 from .reading import aside, listed
 
 _ID_KEYS = ("ids", "labels", "names", "nodes", "cities", "places", "locations", "index")
@@ -25,11 +27,11 @@ def json_grid(text: str, name: str, columns: Mapping[str, str]) -> Grid:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: this is not valid JSON ({error}); check that the file is complete") from None
     if isinstance(content, dict) and "features" in content:
-        return _features(content, name)
-    if isinstance(content, list) and _is_list_of(content, list):
+        return features_grid(content, name)
+    if isinstance(content, list) and is_list_of(content, list):
         return _grid(name, _with_marks(content))
-    if isinstance(content, list) and _is_list_of(content, dict):
-        return _grid(name, _records(content))
+    if isinstance(content, list) and is_list_of(content, dict):
+        return _grid(name, as_rows(content))
     if isinstance(content, dict) and content and all(isinstance(value, dict) for value in content.values()):
         return _nested_objects(content, name)
     if isinstance(content, dict):
@@ -41,23 +43,14 @@ def _grid(name: str, rows: list[Any], **options: Any) -> Grid:
     return Grid.of(name, enumerate(rows, 1), **options)
 
 
-def _is_list_of(value: Any, kind: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(item, kind) for item in value)
-
-
 def _with_marks(rows: list[list[Any]]) -> list[list[Any]]:
     """A row of nulls alone is still a row."""
     return [["null" if value is None else value for value in row] for row in rows]
 
 
-def _records(records: list[dict[str, Any]]) -> list[list[Any]]:
-    header = list(dict.fromkeys(key for record in records for key in record))
-    return [header, *([record.get(key) for key in header] for record in records)]
-
-
 def _nested_objects(content: dict[str, dict[str, Any]], name: str) -> Grid:
     """pandas writes a table with its columns as the outer keys, and people write a matrix with its rows there."""
-    header, *rows = _records(list(content.values()))
+    header, *rows = as_rows(list(content.values()))
     table = [["", *header], *([key, *row] for key, row in zip(content, rows, strict=True))]
     if any(rank(role, key) is not None for key in content if key not in header for role in ("x", "lat", "cost")):
         return _grid(name, list(zip(*table, strict=True)))
@@ -67,8 +60,8 @@ def _nested_objects(content: dict[str, dict[str, Any]], name: str) -> Grid:
 
 def _object(content: dict[str, Any], name: str, columns: Mapping[str, str]) -> Grid:
     """An object with one table or matrix among its members, or with a list for each column."""
-    tables = [key for key, value in content.items() if _is_list_of(value, list)]
-    tables = tables or [key for key, value in content.items() if _is_list_of(value, dict)]
+    tables = [key for key, value in content.items() if is_list_of(value, list)]
+    tables = tables or [key for key, value in content.items() if is_list_of(value, dict)]
     if not tables:
         lists = {key: value for key, value in content.items() if isinstance(value, list)}
         if len({len(value) for value in lists.values()}) != 1:
@@ -81,9 +74,9 @@ def _object(content: dict[str, Any], name: str, columns: Mapping[str, str]) -> G
     )
     rows = content[key]
     if isinstance(rows[0], dict):
-        return _grid(name, _records(rows))
-    ids = next((content[one] for one in _ID_KEYS if _is_list_of(content.get(one), str | int)), None)
-    top = content["columns"] if _is_list_of(content.get("columns"), str | int) else None
+        return _grid(name, as_rows(rows))
+    ids = next((content[one] for one in _ID_KEYS if is_list_of(content.get(one), str | int)), None)
+    top = content["columns"] if is_list_of(content.get("columns"), str | int) else None
     layout = {} if top or _NOT_COSTS.search(key) else {"layout": "matrix", "columns": {}}
     if ids is None or len(ids) != len(rows):
         return _grid(name, [*[top] * bool(top), *_with_marks(rows)], labels="top" if top else "none", **layout)
@@ -102,31 +95,3 @@ def _chosen(tables: list[str], name: str, columns: Mapping[str, str]) -> str:
     if len(costs) > 1:
         raise InputError(f"{name}: {listed(costs)} could each be the costs; choose with --columns cost={costs[0]}")
     return costs[0]
-
-
-def _features(content: dict[str, Any], name: str) -> Grid:
-    """GeoJSON is in longitude and latitude, unless it names another system, as GIS programs still do."""
-    if not _is_list_of(content["features"], dict):
-        raise InputError(f"{name}: there are no features; give a collection of points")
-    system = json.dumps(content.get("crs") or content.get("spatialReference") or "CRS84")
-    roles = ("lon", "lat") if re.search(r"CRS:?(84|83)|\b4[0-9]{3}\b", system) else ("x", "y")
-    columns, records = {role: f"geometry {role}" for role in roles}, []
-    for number, feature in enumerate(content["features"], 1):
-        properties = feature.get("properties") or feature.get("attributes")
-        record = dict(properties) if isinstance(properties, dict) else {}
-        record |= {"feature id": feature["id"]} if "id" in feature else {}
-        position = _position(feature.get("geometry"), f"{name}, feature {number}")
-        records.append(record | dict(zip(columns.values(), position, strict=False)))
-    return Grid.of(name, enumerate(_records(records)), layout="points", columns=columns)
-
-
-def _position(geometry: Any, where: str) -> list[Any]:
-    geometry = geometry if isinstance(geometry, dict) else {}
-    kind, position = geometry.get("type", "missing"), geometry.get("coordinates")
-    if "x" in geometry and "y" in geometry:  # As ArcGIS writes it.
-        return [geometry["x"], geometry["y"]]
-    if kind == "MultiPoint" and _is_list_of(position, list) and len(position or ()) == 1:
-        kind, position = "Point", geometry["coordinates"][0]
-    if kind != "Point" or not isinstance(position, list) or len(position) < 2:
-        raise InputError(f"{where}: its geometry is {kind}, not a point with coordinates; export points or centroids")
-    return position

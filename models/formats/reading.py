@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 class Reading:
     statements: list[str] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         return "; ".join([*self.statements, *dict.fromkeys(self.asides)])
@@ -25,6 +26,8 @@ def recorded() -> Iterator[Reading]:
         yield reading
     finally:
         _CURRENT.reset(token)
+        for warning in reading.warnings:
+            warn(warning)
 
 
 def say(*statements: str) -> None:
@@ -37,6 +40,12 @@ def aside(remark: str) -> None:
     """Add, after the statements and only once, something that was guessed or left out on the way."""
     if reading := _CURRENT.get():
         reading.asides.append(remark)
+
+
+def warn(sentence: str) -> None:
+    """Name a doubt that could change the answer, with its remedy. It stands among the answer's notes."""
+    if (reading := _CURRENT.get()) and sentence not in reading.warnings:
+        reading.warnings.append(sentence)
 
 
 def listed(names: list[str], most: int = 8) -> str:

@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
-from ..formats.solutions import Written, opened, places
 from ..tsp.present import legs
 from .instance import DEPOT, Parking, driving_and_walking
 
@@ -46,13 +45,6 @@ def rows(instance: Parking, solution: Any) -> list[dict[str, Any]]:
         | drawing.on_the_globe(instance.customer_positions, customer, instance.geographic)
         for customer, stop in enumerate(_serving(instance, solution))
     ]
-
-
-def recognise(instance: Parking, written: Written) -> list[int]:
-    """The depot may stand anywhere in the round, or be left out."""
-    stops = [stop for stop, _ in written.table("id", "order")] or written.ids("route", "id", instance.stop_ids)
-    route = places(opened(stops), instance.stop_ids, "stop")
-    return route[route.index(DEPOT) :] + route[: route.index(DEPOT)] if DEPOT in route else [DEPOT, *route]
 
 
 def parts(instance: Parking, solution: Any) -> list[str]:

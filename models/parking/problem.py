@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..problem import Problem
-from . import present
+from . import grading, present
 from .generator import generate, sketch
 from .instance import Parking, score
 from .readers import read
@@ -25,7 +25,7 @@ PROBLEM = Problem(
     facts=_facts,
     describe=present.describe,
     rows=present.rows,
-    recognise=present.recognise,
+    recognise=grading.recognise,
     parts=present.parts,
     sketch=sketch,
     explain=present.explain,

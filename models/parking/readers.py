@@ -1,17 +1,12 @@
 """Read delivery rounds from a table of places, perhaps with tables of times, or from TSPLIB as a ring-star problem."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats
 from ..errors import InputError, unknown
-from ..formats.costs import Costs
-from ..formats.distances import Rounding, distance_matrix, map_positions
-from ..formats.layouts import Wanted, read_layout
-from ..formats.options import LayoutOptions
+from ..formats.distances import map_positions
 from ..formats.reading import say
 from ..formats.tables import Table, read_table
 from ..formats.text import is_path, read_text
@@ -19,18 +14,14 @@ from ..formats.tsplib import is_tsplib, parse_tsplib
 from ..formats.workbooks import is_workbook
 from .generator import LotCount, from_lots_only, lot_range
 from .instance import Parking
+from .travel import COLUMNS, PLACE_COLUMNS, Places, TravelOptions, drives_and_walks
 
 _KINDS = ("depot", "lot", "customer")
-_PLACE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "weight")
-_COLUMNS = (*_PLACE_COLUMNS, "from", "to", "customer", "lot", "cost")
 
 
-class ReadOptions(LayoutOptions):
+class ReadOptions(TravelOptions):
     p: LotCount | None = None
     walk_weight: float = Field(default=1.0, ge=0)
-    rounding: Rounding | None = None
-    drive: Any = None
-    walk: Any = None
     ring_star: float | None = Field(default=None, gt=0, lt=10)
 
 
@@ -43,20 +34,22 @@ def read(source: Any, settings: ReadOptions) -> Parking:
 
     timed = settings.drive is not None and settings.walk is not None
     layouts = ["id,kind,x,y", "id,kind,lat,lon", *["id,kind"] * timed]
-    table = read_table(source, layouts, settings.for_one_table(_PLACE_COLUMNS, _COLUMNS), optional="weight")
+    table = read_table(source, layouts, settings.for_one_table(PLACE_COLUMNS, COLUMNS), optional="weight")
     ids, (stops, customers) = table.ids(), _roles(table)
     stop_ids, customer_ids = (tuple(ids[row] for row in rows) for rows in (stops, customers))
     if settings.p is None:
         raise InputError("the input does not say how many lots to visit; give --p N or --p any")
     points, metric = (np.zeros((len(ids), 2)), "euclidean") if table.layout == "id,kind" else table.points()
-    if settings.drive is None:
-        drive = distance_matrix(points[stops], points[stops], metric, settings.rounding or "none")
-    else:
-        drive = _drive_times(settings, stop_ids)
-    if settings.walk is None:
-        walk = distance_matrix(points[customers], points[stops[1:]], metric, settings.rounding or "none")
-    else:
-        walk = _walk_times(settings, customer_ids, stop_ids)
+    places = Places(
+        stop_ids,
+        customer_ids,
+        points[stops],
+        points[customers],
+        metric,
+        unit="m" if metric == "great-circle" else "",
+        ids=ids,
+    )
+    drive, walk = drives_and_walks(places, settings)
     positions = None if table.layout == "id,kind" else map_positions(points, metric)
     return Parking(
         drive,
@@ -85,57 +78,6 @@ def _roles(table: Table) -> tuple[list[int], list[int]]:
     if len(rows["depot"]) > 1:
         raise table.fault(rows["depot"][1], "kind", "this is a second depot; keep exactly one")
     return rows["depot"] + rows["lot"], rows["customer"]
-
-
-def _times(source: Any, role: str, ends: tuple[str, ...], settings: ReadOptions) -> tuple[Costs, str]:
-    """Pairs or a matrix, and the name of their source."""
-    options = settings.for_one_table([*",".join(ends).split(","), "cost"], _COLUMNS)
-    options = options.model_copy(update={"sheet": None})  # --sheet belongs to the table of places.
-    if "lot" in options.columns or "customer" in options.columns:
-        options = options.for_one_table(["customer", "lot", "cost"], _COLUMNS)
-    name = str(source) if is_path(source) else "the data frame"
-    say(f"{role} times from {Path(name).name}")
-    costs = read_layout(source, options, Wanted(points=False, ends=ends))
-    assert isinstance(costs, Costs)
-    return costs, name
-
-
-def _drive_times(settings: ReadOptions, stop_ids: tuple[str, ...]) -> Floats:
-    """Each row is one direction. A pair that is not listed takes the quickest chain of listed ones."""
-    from scipy.sparse import csgraph
-
-    matrix, name = _times(settings.drive, "drive", ("from,to",), settings)
-    if matrix.column_of_each_row() is not None:
-        matrix = Costs(matrix.row_ids, matrix.row_ids, matrix.square(name))
-    if set(stop_ids).isdisjoint(matrix.row_ids):
-        raise InputError(f"{name}: none of its places is a stop in the table of places; label them with the same ids")
-    places = tuple(dict.fromkeys([*stop_ids, *matrix.row_ids, *matrix.column_ids]))
-    listed, stops = matrix.between(places, places), len(stop_ids)
-    np.fill_diagonal(listed, 0)
-    drive = listed[:stops, :stops]
-    if np.isinf(drive).any():
-        say("a missing drive takes the quickest chain of listed ones")
-        streets = csgraph.csgraph_from_dense(listed, null_value=np.inf)
-        drive = np.where(np.isinf(drive), csgraph.dijkstra(streets, indices=np.arange(stops))[:, :stops], drive)
-    for start, end in np.argwhere(np.isinf(drive))[:1]:
-        raise InputError(
-            f"{name}: the network is disconnected, with no way from '{stop_ids[start]}' to '{stop_ids[end]}'; "
-            "add one, and list a two-way street in both directions"
-        )
-    return drive
-
-
-def _walk_times(settings: ReadOptions, customer_ids: tuple[str, ...], stop_ids: tuple[str, ...]) -> Floats:
-    matrix, name = _times(settings.walk, "walk", ("customer,lot", "from,to"), settings)
-    if set(matrix.row_ids) <= set(stop_ids):
-        matrix = Costs(matrix.column_ids, matrix.row_ids, matrix.values.T)
-    for kind, found, known in (("customer", matrix.row_ids, customer_ids), ("lot", matrix.column_ids, stop_ids)):
-        for label in sorted(set(found) - set(known))[:1]:
-            raise InputError(f"{name}: '{label}' is not a {kind} in the table of places; correct the id, or add it")
-    walk = matrix.between(customer_ids, stop_ids[1:])
-    for customer in np.flatnonzero(np.isinf(walk).all(axis=1))[:1]:
-        raise InputError(f"{name}: no lot serves customer '{customer_ids[customer]}'; add a row for it")
-    return walk
 
 
 def _ring_star(text: str, path: object, alpha: float, settings: ReadOptions) -> Parking:

@@ -4,9 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InvalidSolution
-from ..formats.reading import aside, listed
-from ..formats.solutions import Written, places
 from .covering import why_unserved
 from .instance import Existing, PMedian, all_open, score
 from .service import Service, located
@@ -34,21 +31,6 @@ def diagnose(instance: PMedian) -> list[str]:
 
 def rows(instance: PMedian, solution: Any) -> list[dict[str, Any]]:
     return _service(instance, solution, estimate=False).rows()
-
-
-def recognise(instance: PMedian, written: Written) -> list[int]:
-    fixed = _existing(instance).ids
-    known = (*fixed, *instance.site_ids)
-    sites = written.ids("sites", "site" if written.table("site") else "id", known)
-    if written.table("client", "site"):
-        aside("the sites in the table are open, and each client goes to its nearest")
-        sites = list(dict.fromkeys(sites))
-    found = places(sites, known, "site")
-    if closed := [name for place, name in enumerate(fixed) if place not in found]:
-        raise InvalidSolution(f"the fixed sites must be listed too, and these are not: {listed(closed)}")
-    if fixed and len(found) != all_open(instance):
-        raise InvalidSolution(f"{all_open(instance)} sites are needed, but {len(found)} are given")
-    return [place - len(fixed) for place in found if place >= len(fixed)]
 
 
 def plot(instance: PMedian, solution: Any, axes: "Axes") -> None:

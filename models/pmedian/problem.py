@@ -1,7 +1,7 @@
 """The p-median as the harness sees it."""
 
 from ..problem import Problem
-from . import present
+from . import grading, present
 from .generator import generate, sketch
 from .instance import PMedian, all_open, score
 from .readers import read
@@ -18,7 +18,7 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": instance.clients, "p": all_open(instance)},
     describe=present.describe,
     rows=present.rows,
-    recognise=present.recognise,
+    recognise=grading.recognise,
     sketch=sketch,
     explain=present.explain,
     diagnose=present.diagnose,

@@ -7,8 +7,6 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
-from ..errors import InvalidSolution
-from ..formats.solutions import Written, opened, places
 from .instance import TSP
 
 if TYPE_CHECKING:
@@ -25,19 +23,6 @@ def rows(instance: TSP, solution: Any) -> list[dict[str, Any]]:
         {"order": order, "id": cities.ids[city]} | drawing.on_the_globe(cities.positions, city, instance.geographic)
         for order, city in enumerate(_visits(instance, solution), 1)
     ]
-
-
-def recognise(instance: TSP, written: Written) -> list[int]:
-    if (ends := instance.ends) is None:
-        return places(opened(written.ids("tour", "id", instance.ids)), instance.ids, "city")
-    path = places(written.ids("tour", "id", ends.ids), ends.ids, "city")
-    if len(path) != len(ends.ids):
-        raise InvalidSolution(f"{len(ends.ids)} cities are needed, but {len(path)} are given")
-    for city, found, verb in ((ends.start, path[0], "start"), (ends.end, path[-1], "end")):
-        if city is not None and found != city:
-            raise InvalidSolution(f"the path must {verb} at '{ends.ids[city]}', not at '{ends.ids[found]}'")
-    between = [city for city in path if city not in (ends.start, ends.end)]
-    return [0, *(1 + np.searchsorted(ends.between, between)).tolist()]
 
 
 def parts(instance: TSP, solution: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """The TSP as the harness sees it."""
 
 from ..problem import Problem
-from . import present
+from . import grading, present
 from .generator import generate, sketch
 from .instance import TSP, score
 from .readers import read
@@ -16,7 +16,7 @@ PROBLEM = Problem(
     facts=lambda instance: {"n": len((instance.ends or instance).ids)},
     describe=present.describe,
     rows=present.rows,
-    recognise=present.recognise,
+    recognise=grading.recognise,
     parts=present.parts,
     sketch=sketch,
     plot=present.plot,

@@ -11,7 +11,8 @@ from support import ROOT, instance_of, public
 from truegap import compare
 from truegap.models import InvalidSolution, Outcome, Problem, from_pulp
 from truegap.models.formats.solutions import Written
-from truegap.models.tsp import present, score
+from truegap.models.tsp import score
+from truegap.models.tsp.grading import recognise
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])  # No worker can import a test.
 
@@ -150,5 +151,5 @@ def test_tsplibs_tours_have_the_published_lengths():
 
     for name in ("gr24", "ulysses22", "rd100", "a280"):
         instance = instance_of("tsp", public(f"tsplib/tsp/{name}.tsp"))
-        tour = present.recognise(instance, Written.of(public(f"tsplib/tours/{name}.opt.tour")))
+        tour = recognise(instance, Written.of(public(f"tsplib/tours/{name}.opt.tour")))
         assert score(instance, tour) == published(fingerprint("tsp", instance))["value"]
