@@ -54,6 +54,8 @@ class Problem(Generic[Instance]):
     """A valid solution as a table. If the instance is `geographic`, each row has `lat` and `lon`."""
     recognise: "Callable[[Instance, Written], Any]" = lambda instance, written: written.plain()
     """The way back from `describe` and `rows`, for a solution that was made elsewhere."""
+    without_assignment: Callable[[Any], Any] = lambda solution: solution
+    """Where `recognise` keeps an assignment that solvers leave to the scorer, the solution as a solver gives it."""
     parts: Callable[[Instance, Any], list[str]] | None = None
     """What a valid solution consists of, in words, to say how two differ. By default, the items of `describe`."""
     explain: Callable[[Instance, Any], list[str]] | None = None

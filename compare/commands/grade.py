@@ -110,7 +110,8 @@ def grade(
     if plot is not None:
         check_plot(found, Path(plot))
     exact, name = find_solver(found, solver, {}), solver if isinstance(solver, str) else "exact"
-    yours = Recorded(instance=found.name, seed=0, solution=Written.of(located(solution, data)), seconds=0.0)
+    with recorded() as opening:
+        yours = Recorded(instance=found.name, seed=0, solution=Written.of(located(solution, data)), seconds=0.0)
     spec = SuiteSpec(instances=[InstancesSpec(problem=found, input=input)], solvers=[SolverSpec(name="your solution")])
     suite = Suite("grade", spec, is_stored=False)
     solvers = [(spec.solvers[0], Solver("", {}, "", results=(yours,)))]
@@ -120,18 +121,23 @@ def grade(
     with Store(None) as store, Conductor(store, pool) as conductor:
         with recorded() as reading:
             (run,) = conductor.complete(jobs_for(suite, entry, *solvers[0], None)).values()
-        read_as = "; ".join(filter(None, [entry.case.read_as, str(reading)]))
+        read_as = "; ".join(filter(None, [entry.case.read_as, str(reading), str(opening)]))
+        warnings = [*opening.warnings, *reading.warnings]
         if run.objective is None:
-            return Grade(status="invalid", passed=False, notes=[run.note], read_as=read_as)
+            return Grade(
+                status="invalid", passed=False, notes=[run.note, *warnings, *entry.case.warnings], read_as=read_as
+            )
         is_published = entry.case.published is not None and entry.case.published["status"] == "optimal"
         seconds = given.time_limit or (_SECONDS_IF_PUBLISHED if is_published else _SECONDS)
-        entry = entry.proven_by(proof_job(entry, exact, seconds, start=run.solution), name)
+        start = found.without_assignment(run.solution)
+        entry = entry.proven_by(proof_job(entry, exact, seconds, start=start), name)
         results = conductor.conduct(suite, [entry])
 
     graded = _grade_of(entry, results, run, given.max_error)
     if plot is not None:
         _draw(entry, run, results.proof(entry.case), graded, Path(plot))
-    graded = replace(graded, read_as=read_as, interrupted=pool.interrupted)
+    notes = [*graded.notes, *_loss_in_assignment(entry, run, graded), *warnings]
+    graded = replace(graded, notes=notes, read_as=read_as, interrupted=pool.interrupted)
     if results.contradictions:
         raise Contradiction("\n".join(results.contradictions), graded)
     return graded
@@ -178,6 +184,15 @@ def _grade_of(entry: Entry, results: Results, run: Run, max_error: float | None)
     )
 
 
+def _loss_in_assignment(entry: Entry, run: Run, graded: Grade) -> list[str]:
+    rest = entry.problem.without_assignment(run.solution)
+    if rest is run.solution or run.objective is None or graded.reference is None or not graded.error:
+        return []
+    loss = abs(run.objective - graded.reference)
+    part = min(loss, abs(run.objective - entry.problem.score(entry.instance, rest)))
+    return [f"of the loss of {number(loss)}, {number(part)} ({part / loss:.0%}) lies in the assignment"]
+
+
 def _draw(entry: Entry, run: Run, proof: Run | None, graded: Grade, file: Path) -> None:
     from ..reporting.side_by_side import save_solutions
 
@@ -209,8 +224,8 @@ def shell(
 ) -> None:
     """Check a solution, and say how far it is from the optimum.
 
-    SOLUTION is a file of ids, the CSV or JSON that solve writes, a TSPLIB tour, or for mip a solver's solution file
-    or a file of names and values. Ids may also be given as A,B,C.
+    SOLUTION is a file of ids, the CSV or JSON that solve writes, a tour from TSPLIB, Concorde or OR-Tools, or for mip
+    a solver's solution file or a file of names and values. Ids may also be given as A,B,C.
     Further options belong to the problem, as for solve.
     """
     (problem, source, solution), options = parse_words(words, "grade", "PROBLEM INPUT SOLUTION")

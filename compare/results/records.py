@@ -95,7 +95,7 @@ class Case:
     published: dict[str, Any] | None = None
     """The `value`, `status` and `source` from the literature."""
     given: dict[str, Any] | None = None
-    """The user's `value`, whether it is `optimal`, the `slack` of its rounding, and its `source`."""
+    """The user's `value`, whether it is `optimal`, the `slack` of its rounding, its `source`, and any `bound`."""
     tolerance: float = RELATIVE_TOLERANCE
     proof_solver: str = "exact"
     proof_key: str | None = None

@@ -34,7 +34,7 @@ class Reference:
     value: float | None
     kind: Literal["proven", "published", "given", "best known", "infeasible", "none"]
     bound: float | None = None
-    """The best dual bound of any run. For an optimum, its value."""
+    """The best dual bound of any run, or a given one. For an optimum, its value."""
     proof_seconds: float | None = None
     optimal: bool = False
     """A given value may be an optimum, or only the best known."""
@@ -88,7 +88,10 @@ def resolve(case: Case, proof: Run | None, runs: Sequence[tuple[str, Run]] = ())
         if case.given["optimal"]:
             return Reference(value, "given", value, optimal=True)
         reference = Reference(value, "given")
-    return _with_best_bound(case, reference, witnesses, is_attained=reference.value in values)
+    reference = _with_best_bound(case, reference, witnesses, is_attained=reference.value in values)
+    bound = best_bound(case, reference.value, [reference.bound, (case.given or {}).get("bound")])
+    is_tighter = reference.is_open and bound != reference.bound
+    return replace(reference, bound=bound, claimed_by=None) if is_tighter else reference
 
 
 class _Witness(NamedTuple):
@@ -163,6 +166,7 @@ def contradictions(case: Case, proof: Run | None, runs: Sequence[tuple[str, Run]
     if given := case.given:
         values.append((given["value"], f"the given {'optimum' if given['optimal'] else 'value'}", given["slack"]))
         bounds += values[-1:] if given["optimal"] else []
+        bounds += [(given["bound"], "the given bound", given["bound_slack"])] if "bound" in given else []
     values.sort(reverse=case.sense == "max")
     for bound, claim, leeway in bounds:
         beating = (entry for entry in values if case.shortfall(entry[0], bound) < -(entry[2] + leeway))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.errors import Mismatch
+from ...models.formats.reading import aside, recorded, say
 from ...models.outcome import OWN_PROOF, CertifiedOutcome, ModelOutcome, Sense, shortfall
 from ...models.runtime.tracebacks import explain_exception
 from ..results.records import PROVEN, SOLVED, Run, Status
@@ -130,11 +131,16 @@ def replay(job: Job) -> Run:
     """Judge a run that was made elsewhere."""
     assert job.recorded is not None
     made = Attempt(seconds=job.recorded.seconds)
-    try:
-        if job.recorded.solution is not None:
-            made = replace(made, outcome=Outcome(plain(job.problem.recognise(job.instance, job.recorded.solution))))
-    except InvalidSolution as error:
-        made = replace(made, outcome=Outcome(note=str(error)), failure="invalid")
+    with recorded() as reading:
+        try:
+            if job.recorded.solution is not None:
+                solution = plain(job.problem.recognise(job.instance, job.recorded.solution))
+                made = replace(made, outcome=Outcome(solution, note="; ".join(reading.warnings)))
+        except InvalidSolution as error:
+            made = replace(made, outcome=Outcome(note=str(error)), failure="invalid")
+    say(*reading.statements)
+    for remark in reading.asides:
+        aside(remark)
     return replace(judge(job.problem, job.instance, job.task, made), machine="another machine, by its own account")
 
 

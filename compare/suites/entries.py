@@ -28,6 +28,8 @@ from .suite import Effort, InstancesSpec, ReferenceSpec, SolverSpec, Suite
 
 _DEFAULT_SEEDS = 10
 _MOST_IN_A_RANGE = 100_000
+_READING_EDITIONS = {"parking": ":2", "pmedian": ":2", "tsp": ":2"}
+"""Raised when a problem reads solutions from outside differently, so that stored verdicts on them are made again."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,8 @@ def _entries(suite: Suite, spec: InstancesSpec, data: DataFolder) -> list[Entry]
         name = _name(source) if spec.name is None else spec.name + (f" {_name(source)}" if len(sources) > 1 else "")
         entries.append(make_entry(suite, spec, problem, solvers, source, options, data, name=name, varied=varied))
     for values in reversed(given):  # An optimum takes the place of a best known value.
-        pairs = zip(entries, values.assign([entry.names for entry in entries]), strict=True)
+        assigned = values.assign([entry.names for entry in entries], [entry.case.sense for entry in entries])
+        pairs = zip(entries, assigned, strict=True)
         entries = [replace(one, case=replace(one.case, given=value or one.case.given)) for one, value in pairs]
     return _with_proofs(suite, spec.reference or suite.spec.reference, problem, entries)
 
@@ -299,7 +302,8 @@ def jobs_for(suite: Suite, entry: Entry, spec: SolverSpec, solver: Solver, refer
 
 def _recorded_job(suite: Suite, entry: Entry, solver: Solver, row: Recorded, limits: Limits) -> Job:
     """The row itself stands in the key, where other runs have their solver's code."""
-    solver = replace(solver, results=None, code_digest=fingerprint(solver.code_digest, row))
+    digest = fingerprint(solver.code_digest + _READING_EDITIONS.get(entry.problem.name, ""), row)
+    solver = replace(solver, results=None, code_digest=digest)
     task = Task(solver=solver, seed=row.seed, limits=limits, sense=entry.problem.sense)
     key = run_key(entry.problem, entry.case.fingerprint, task) if suite.is_stored else "recorded"
     return Job(key=key, problem=entry.problem, instance=entry.instance, task=task, recorded=row)

@@ -9,16 +9,16 @@ from typing import Any
 
 from ...models import InputError
 from ...models.formats.grid import read_grid
+from ...models.formats.optima import INSTANCE_TITLES, Listed, read_optima
 from ...models.formats.options import TableOptions
 from ...models.formats.solutions import Written
-from ...models.formats.tables import Table
 from ...models.formats.text import is_number, is_path
+from ...models.formats.titled import titled_table
+from ...models.outcome import Sense
 from .datasets import DataFolder
 from .inputs import located, relative_to
 
 GIVEN_KEYS = ("optimum", "best_known")
-_NAMES = ("file", "instance", "name", "input", "filename", "file_name")
-_VALUES = ("value", "optimum", "optimal", "opt", "best_known", "best", "bks", "objective", "cost")
 _FEWEST_DIGITS_OF_A_ROUNDED_VALUE = 6
 
 
@@ -27,21 +27,21 @@ class GivenValues:
     """The `optimum` or `best_known` of some instances. A bare number is under the name ""."""
 
     key: str
-    by_name: dict[str, dict[str, Any]]
+    by_name: dict[str, list[Listed]]
     file: Path | None = None
 
     @classmethod
     def read(cls, key: str, given: Any, folder: Path, data: DataFolder) -> "GivenValues":
         if is_path(given) and not is_number(str(given)):
             file = Path(located(relative_to(folder, given), data))
-            return cls(key, _values_in(file, key), file)
+            return cls(key, read_optima(file, key), file)
         values = given if isinstance(given, Mapping) else {"": given}
         for value in values.values():
             if isinstance(value, bool) or not is_number(str(value)) or not math.isfinite(float(value)):
                 raise InputError(f"{key} is {value!r}; give a number, or a table of file names and values")
-        return cls(key, {name: _given(float(value), key == "optimum", "the suite") for name, value in values.items()})
+        return cls(key, {name: [Listed(float(value))] for name, value in values.items()})
 
-    def assign(self, names: Sequence[Sequence[str]]) -> list[dict[str, Any] | None]:
+    def assign(self, names: Sequence[Sequence[str]], senses: Sequence[Sense]) -> list[dict[str, Any] | None]:
         """A value or None for each instance, by the first of its `names` that is listed."""
         matches = [next((name for name in [*own, ""] if name in self.by_name), None) for own in names]
         if not any(match is not None for match in matches):
@@ -51,26 +51,27 @@ class GivenValues:
             raise InputError(
                 f"one {self.key} would stand for both '{labels[0]}' and '{labels[1]}'; give a table with a row for each"
             )
-        return [None if match is None else self.by_name[match] for match in matches]
+        pairs = zip(matches, senses, strict=True)
+        return [None if match is None else self._given(match, sense) for match, sense in pairs]
+
+    def _given(self, name: str, sense: Sense) -> dict[str, Any] | None:
+        entry, *others = self.by_name[name]
+        if others:
+            raise InputError(f"{self.file}: '{name}' is repeated with different values; keep one")
+        value, bound, is_optimal = entry.settled(sense)
+        if value is None:
+            return None
+        is_optimal = is_optimal and self.key == "optimum"
+        source = self.file.name if self.file else "the suite"
+        given = {"value": value, "optimal": is_optimal, "slack": _slack(value), "source": source}
+        return given if is_optimal or bound is None else given | {"bound": bound, "bound_slack": _slack(bound)}
 
 
-def _values_in(file: Path, key: str) -> dict[str, dict[str, Any]]:
-    """A `status` other than optimal makes a row a best known value."""
-    table = _table(file, {"file": _NAMES, "value": (key, *_VALUES)}, {"status": ("status",)}, or_in_order=True)
-    statuses = table.cells("status") if "status" in table else [""] * len(table)
-    values = table.numbers("value", low=-1e300, high=1e300, blank=math.inf).tolist()
-    return {
-        name: _given(value, key == "optimum" and status.lower() in ("", "optimal", "optimum", "proven"), file.name)
-        for name, value, status in zip(table.ids("file"), values, statuses, strict=True)
-        if value < math.inf
-    }
-
-
-def _given(value: float, optimal: bool, source: str) -> dict[str, Any]:
+def _slack(value: float) -> float:
     """A long decimal such as 568.101 has been rounded or cut, so it stands for anything within its last digit."""
     whole, _, decimals = f"{abs(value):.15g}".partition(".")
     is_rounded = decimals.isdigit() and len((whole + decimals).lstrip("0")) >= _FEWEST_DIGITS_OF_A_ROUNDED_VALUE
-    return {"value": value, "optimal": optimal, "slack": 10.0 ** -len(decimals) * is_rounded, "source": source}
+    return 10.0 ** -len(decimals) * is_rounded
 
 
 @dataclass(frozen=True)
@@ -85,10 +86,15 @@ class Recorded:
 
 def read_results(file: Path) -> tuple[Recorded, ...]:
     """A solution is the cell's own text, or the file beside the table that the cell names."""
-    table = _table(file, {"instance": _NAMES, "seed": ("seed",), "solution": ("solution",), "seconds": ("seconds",)})
+    grid = read_grid(file, TableOptions())
+    titles = {"instance": INSTANCE_TITLES, "seed": ("seed",), "solution": ("solution",), "seconds": ("seconds",)}
+    try:
+        table = titled_table(grid, titles)
+    except InputError as error:
+        raise InputError(f"{error} (a solution of several ids needs quotation marks)") from None
+    if table is None:
+        raise InputError(f"{file}: a column is missing; start with the line {','.join(titles)}")
     table.require_cells(len(table.header))
-    for row in (row for row, line in enumerate(table.rows) if any(line.cells[len(table.header) :])):
-        raise table.fault(row, "solution", "there are more cells than headers; put the solution in quotation marks")
     columns = table.texts("instance"), table.numbers("seed").tolist(), table.cells("solution"), table.numbers("seconds")
     runs = []
     for row, (instance, seed, cell, seconds) in enumerate(zip(*columns, strict=True)):
@@ -99,26 +105,3 @@ def read_results(file: Path) -> tuple[Recorded, ...]:
         solution = Written.of(file.parent / cell) if is_file else Written.of_text(where, cell) if cell else None
         runs.append(Recorded(instance=instance, seed=int(seed), solution=solution, seconds=float(seconds)))
     return tuple(runs)
-
-
-def _table(
-    file: Path,
-    required: Mapping[str, Sequence[str]],
-    optional: Mapping[str, Sequence[str]] | None = None,
-    *,
-    or_in_order: bool = False,
-) -> Table:
-    """Each column is the first of its titles that the header has. `or_in_order` takes any table of just that many."""
-    grid = read_grid(file, TableOptions())
-    header, rows = list(grid.rows[0].cells), grid.rows[1:]
-    titles = [re.sub(r"[ -]", "_", title.lower()) for title in header]
-    places = {}
-    for column, accepted in {**required, **(optional or {})}.items():
-        if found := [titles.index(title) for title in accepted if title in titles]:
-            places[column] = found[0]
-    if missing := [column for column in required if column not in places]:
-        if not (or_in_order and len(header) == len(required)):
-            raise InputError(f"{file}: there is no column {missing[0]}; start with the line {','.join(required)}")
-        places = {column: place for place, column in enumerate(required)}
-        header, rows = (list(required), grid.rows) if is_number(header[-1]) else (header, rows)
-    return Table(grid=grid, layout=",".join(required), header=header, places=places, rows=list(rows), decimal=None)

@@ -1,7 +1,8 @@
-"""A CSV, TSV, JSON or xlsx file, or a data frame, as rows of text cells."""
+"""A CSV, TSV, Markdown, JSON or xlsx file, or a data frame, as rows of text cells."""
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
 from typing import Any
@@ -18,6 +19,7 @@ from .workbooks import is_workbook, workbook_grid
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS = 200
+_MARKDOWN_RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:-|-:|^\| ?- ?\|))[-:|+ \t]+")
 
 
 def is_frame(source: object) -> bool:
@@ -34,7 +36,7 @@ def read_grid(source: Any, options: TableOptions) -> Grid:
     elif is_json(text := read_text(source, options.encoding)):
         grid = json_grid(text, str(source), options.columns)
     else:
-        grid = _delimited(text, str(source))
+        grid = text_grid(text, str(source))
     if not grid.rows:
         raise InputError(f"{grid.name}: the table is empty; check that it was saved completely")
     return grid
@@ -57,6 +59,33 @@ def _frame_grid(frame: Any) -> Grid:
     if has_no_names and not is_square and len(header) < 4:
         return Grid.of(name, enumerate(body, 1), labels="side")
     return Grid.of(name, enumerate([[frame.index.name or "", *header], *body]), labels="both")
+
+
+def text_grid(text: str, name: str) -> Grid:
+    """From delimited text, or from the tables in a Markdown page."""
+    head = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+    # A bar-separated matrix may have a row of dashes for missing pairs, but those are single.
+    is_markdown = any("|" in above and _MARKDOWN_RULE.fullmatch(line) for above, line in itertools.pairwise(head))
+    return _markdown(text, name) if is_markdown else _delimited(text, name)
+
+
+def _markdown(text: str, name: str) -> Grid:
+    """A table is the line above a rule, and the lines with bars below it. The prose around it is left out."""
+    lines = [line.strip() for line in text.split("\n")]
+    rows = []
+    is_inside = False
+    for number, (line, following) in enumerate(itertools.pairwise([*lines, ""]), 1):
+        is_inside = "|" in line and (is_inside or _MARKDOWN_RULE.fullmatch(following) is not None)
+        if is_inside and not _MARKDOWN_RULE.fullmatch(line):
+            cells = re.split(r"(?<!\\)\|", re.sub(r"^\||(?<!\\)\|$", "", line))
+            rows.append((number, [_without_markup(cell.strip()) for cell in cells]))
+    return Grid.of(name, rows, "|")
+
+
+def _without_markup(cell: str) -> str:
+    cell = re.sub(r"^\[([^\[\]]+)\]\([^()]*\)", r"\1", cell)
+    cell = re.sub(r"^(\*\*|__|`|\*)(.+?)(?<!\\)\1(?=\\?\*?$)", r"\2", cell)
+    return re.sub(r"\\([|*_\[\]])|</?sup>", r"\1", cell)
 
 
 def _delimited(text: str, name: str) -> Grid:

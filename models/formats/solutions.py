@@ -1,17 +1,39 @@
 """A solution made elsewhere, before a problem has made sense of it."""
 
 import csv
+import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, InvalidSolution
+from .cells import Grid
+from .grid import is_frame, read_grid, text_grid
+from .headers import header_key, is_attribute
+from .json_values import as_rows, is_list_of
+from .numbers import evident_mark, is_missing, is_numeric, read_number, rough_values
+from .options import TableOptions
 from .reading import aside
-from .text import is_number, is_path, read_text
+from .summaries import is_summary_label
+from .tables import HEADER_SEARCH_ROWS, Table
+from .text import is_path, read_text
+from .titled import titled_table
+from .workbooks import is_workbook
+
+_SERVED_FROM = "(served|serviced|assigned|allocated|delivered)(from|by|to|at)?(lot|site|stop)?|assignments?|allocation"
+_TITLES = {
+    "id": ("id", "(stop|node|city|place)(id)?", "name"),
+    "order": ("order", "(stop|visit|route|tour)?(order|sequence|seq)"),
+    "client": ("client", "(client|customer)(id)?"),
+    "site": ("site", "(site|facility)(id)?"),
+    "served": ("(client|customer)(id)?", "id", "name"),
+    "server": (_SERVED_FROM, "(lot|parking|parkinglot|site|facility)(id)?"),
+}
+"""Any other column goes by its own name only."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +47,23 @@ class Written:
     @classmethod
     def of(cls, source: Any) -> "Written":
         """From a file, from text that is plainly no file's name, or from a value."""
+        if is_frame(source):
+            return cls._of_grid(read_grid(source, TableOptions()))
         if not is_path(source):
             return cls._of_value("the solution", source.tolist() if hasattr(source, "tolist") else source)
         is_list = isinstance(source, str) and re.search(r"[\s,;]", source) and not re.search(r"\.[a-z]\w*$", source)
         if is_list and (len(source) > 250 or not Path(source).exists()):
             return cls.of_text("the solution", source)
+        if is_workbook(source):
+            return cls._of_grid(read_grid(source, TableOptions()))
         return cls.of_text(str(source), read_text(source))
+
+    @classmethod
+    def _of_grid(cls, grid: Grid) -> "Written":
+        """As text, so that a sheet may hold whatever a text file may."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(row.cells for row in grid.rows)
+        return cls(grid.name, text.getvalue())
 
     @classmethod
     def of_text(cls, name: str, text: str) -> "Written":
@@ -48,6 +81,8 @@ class Written:
     @classmethod
     def _of_value(cls, name: str, value: Any) -> "Written":
         is_our_answer = isinstance(value, Mapping) and {"status", "solution"} <= value.keys()
+        if is_our_answer and isinstance(value["solution"], Mapping) and "assignment" in value:
+            return cls(name, value={"assignment": value["assignment"], **value["solution"]})
         return cls(name, value=value["solution"] if is_our_answer else value)
 
     @cached_property
@@ -63,38 +98,128 @@ class Written:
         return value
 
     def table(self, *columns: str) -> list[tuple[str, ...]]:
-        """These columns of a CSV or GeoJSON file, by its `order` where it has one. Empty if it is no such table."""
-        records = [record for record in self._records if all(record.get(column) for column in columns)]
-        if records and all(is_number(record.get("order", "")) for record in records):
-            records.sort(key=lambda record: float(record["order"]))
-        return [tuple(record[column] for column in columns) for record in records]
+        """The rows that fill these columns, by their `order` where they have one. Empty if it is no such table."""
+        table = self._find(*columns)
+        if table is None:
+            return []
+        cells = {column: table.cells(column) for column in table.places}
+        if "value" in cells and table.grid.delimiter != "," and evident_mark(cells["value"]) == ",":
+            cells["value"] = [_with_point(cell) for cell in cells["value"]]
+        if "order" in cells:
+            cells["order"] = ["" if is_missing(cell) else cell for cell in cells["order"]]
+        rows = [row for row in range(len(table)) if all(cells[column][row] for column in columns)]
+        if "order" in cells and all(is_numeric(cells["order"][row]) for row in rows):
+            rows.sort(key=rough_values(cells["order"]).__getitem__)
+        return [tuple(str(cells[column][row]) for column in columns) for row in rows]
+
+    def _find(self, *columns: str) -> Table | None:
+        grid = self._grid
+        titles = {column: _TITLES.get(column, (re.escape(header_key(column)),)) for column in (*columns, "order")}
+        if grid.delimiter == " " and len(columns) == 1:
+            # In a single column, an id may hold spaces.
+            lone = (header_key(row.cells[0]) for row in grid.rows[:HEADER_SEARCH_ROWS] if row.width == 1)
+            if any(re.fullmatch(title, key) for key in lone for title in titles[columns[0]]):
+                grid = Grid.of(self.name, enumerate(([",".join(row)] for row in csv.reader(self.lines)), 1))
+        if len(grid.rows) < 2:
+            return None
+        return titled_table(grid, {column: titles[column] for column in columns}, {"order": titles["order"]})
 
     @cached_property
-    def _records(self) -> list[dict[str, str]]:
-        if isinstance(self.value, Mapping) and self.value.get("type") == "FeatureCollection":
-            found = [feature.get("properties") or {} for feature in self.value.get("features", [])]
+    def _grid(self) -> Grid:
+        if self.text is not None:
+            # One line is no table, and may be longer than a cell can be.
+            return text_grid(self.text, self.name) if len(self.lines) > 1 else Grid(self.name, [])
+        records = self.value
+        if isinstance(records, Mapping) and is_list_of(records.get("features"), dict):
+            records = [feature.get("properties") or {} for feature in records["features"]]
+        return Grid.of(self.name, enumerate(as_rows(list(records))) if is_list_of(records, dict) else [])
+
+    def assignment(self, clients: Sequence[str], sites: Sequence[str]) -> list[tuple[Any, Any]]:
+        """The pairs of a client and the site that is to serve it, from a table or from JSON. Empty if none is given."""
+        members = self.under("solution")
+        if isinstance(members, Mapping) and not self._grid.rows:
+            keys = [key for key in members if re.fullmatch(_SERVED_FROM, header_key(str(key)))]
+            keys = keys or [key for key, member in members.items() if self._pairs_up(member, clients, sites)]
+            pairs = self._pairs(members[keys[0]], clients, sites) if keys else []
+        elif set(self.words(sites)) <= set(sites) and self.text is not None:
+            pairs = []
         else:
-            delimiter = max(",;\t", key=self.lines[0].count) if self.lines else ","
-            found = csv.DictReader((self.text or "").strip().splitlines(keepends=True), delimiter=delimiter)
-        return [
-            {str(name).strip().lower(): _as_id(cell).strip() for name, cell in record.items() if cell is not None}
-            for record in found
-        ]
+            pairs = self.table("served", "server") or self._pairs_by_content(clients, sites)
+        # A site's own row may name that site again.
+        mere_sites = set(sites) - set(clients)
+        pairs = [(client, site) for client, site in pairs if _as_id(client) not in mere_sites]
+        return [(client, site) for client, site in pairs if _as_id(site) in sites or not is_missing(_as_id(site))]
+
+    def _pairs_up(self, member: Any, clients: Sequence[str], sites: Sequence[str]) -> bool:
+        """Whether a member of JSON, whatever its name, relates clients to sites."""
+        if is_list_of(member, dict):
+            return bool(Written(self.name, value=member).assignment(clients, sites))
+        pairs = self._pairs(member, clients, sites) if isinstance(member, Mapping) else []
+        return _are_among(pairs, clients, sites)
+
+    def _pairs(self, given: Any, clients: Sequence[str], sites: Sequence[str]) -> list[tuple[Any, Any]]:
+        """From a site for each client, a list of clients for each site, records, pairs, or sites in order."""
+        if not given:
+            return []
+        if isinstance(given, Mapping):
+            if all(isinstance(served, list | tuple) for served in given.values()):
+                return [(client, site) for site, served in given.items() for client in served]
+            return list(given.items())
+        if isinstance(given, list | tuple):
+            if is_list_of(given, dict) and (pairs := Written(self.name, value=given).assignment(clients, sites)):
+                return pairs
+            if all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in given):
+                return [(client, site) for client, site in given]
+            if len(given) == len(clients) and not any(isinstance(site, Mapping | list) for site in given):
+                aside("the assignment follows the order of the input")
+                return list(zip(clients, given, strict=True))
+        raise InputError(f'{self.name}: the assignment cannot be read; write it as {{"{clients[0]}": "{sites[-1]}"}}')
+
+    def _pairs_by_content(self, clients: Sequence[str], sites: Sequence[str]) -> list[tuple[Any, Any]]:
+        """Under a title that we do not know, a column may name each client's site, or list each site's clients."""
+        table = self._find("id") or self._find("served")
+        if table is None:
+            return []
+        names = table.cells(table.layout)
+        for place in (place for place in range(len(table.header)) if place not in table.places.values()):
+            cells = replace(table, places={"server": place}).cells("server")
+            pairs = [(name, cell) for name, cell in zip(names, cells, strict=True) if cell]
+            turned = [(word, name) for name, cell in pairs for word in re.findall(r"[^\s,;|'\"\[\]]+", cell)]
+            for found in (pairs, turned) if not is_attribute(table.header[place]) else ():
+                # A count of customers for each site is no list of them.
+                if _are_among(found, clients, sites) and (found is pairs or len(dict(found)) == len(clients)):
+                    aside(f"the assignment from {table.header[place]}")
+                    return list(found)
+        return []
 
     def ids(self, key: str, column: str, known: Iterable[str] = ()) -> list[str]:
         """From a list, a table's `column`, a TSPLIB tour or plain text. A `known` id may hold spaces and commas."""
-        if rows := self.table(column):
-            return [cell for (cell,) in rows]
-        if self.text is None:
-            listed = self.under(key)
-            if not isinstance(listed, list | tuple | set | range):
-                raise InputError(f"{self.name}: there is no list of ids here; give one, or an object with '{key}'")
-            return list(map(_as_id, listed))
-        if tour := re.search(r"(?s)TOUR_SECTION\s*:?(.*?)(-1\b|EOF|\Z)", self.text):
+        known = set(known)
+        if tour := re.search(r"(?s)TOUR_SECTION\s*:?(.*?)(-1\b|EOF|\Z)", self.text or ""):
             return tour[1].split()
-        known, words = set(known), []
+        words = self.words(known)
+        if words and known.issuperset(words):
+            return words
+        if rows := self.table(column):
+            return [cell for (cell,) in rows if cell in known or not is_summary_label(cell)]
+        if self.text is not None:
+            return words
+        listed = self.under(key)
+        if not isinstance(listed, list | tuple | set | range) or is_list_of(listed, dict):
+            if rows := Written(self.name, value=listed).table(column):
+                return [cell for (cell,) in rows]
+            raise InputError(f"{self.name}: there is no list of ids here; give one, or an object with '{key}'")
+        return list(map(_as_id, listed))
+
+    def words(self, known: Iterable[str]) -> list[str]:
+        """The text as a plain list."""
+        known = set(known)
+        words = []
         for line in self.lines:
-            cells = [line] if line in known else next(csv.reader([line], skipinitialspace=True))
+            try:
+                cells = [line] if line in known else next(csv.reader([line], skipinitialspace=True))
+            except csv.Error:  # A long line without commas is beyond the size that csv allows a cell.
+                cells = [line]
             for cell in map(str.strip, cells):
                 words += [cell] if cell in known else [word.strip('"') for word in re.split(r"[\s;]+", cell) if word]
         return words
@@ -116,6 +241,8 @@ def places(ids: Iterable[Any], known: Sequence[str], noun: str, *, distinct: boo
     for name in map(_as_id, ids):
         # Our CSV files put a quote before what a spreadsheet would take for a formula.
         place = place_of.get(name, place_of.get(name.removeprefix("'")))
+        if place is None:  # pandas writes whole numbers as 3.0 in a column with gaps.
+            place = place_of.get(re.sub(r"(?<=\d)[.,]0$", "", name))
         if place is None:
             raise InvalidSolution(f"there is no {noun} '{name[:40]}'; the input's ids run {known[0]} to {known[-1]}")
         if distinct and place in seen:
@@ -135,6 +262,16 @@ def opened(loop: list[str]) -> list[str]:
 
 def _as_id(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _are_among(pairs: Sequence[tuple[Any, Any]], clients: Sequence[str], sites: Sequence[str]) -> bool:
+    firsts = {_as_id(client) for client, _ in pairs}
+    return bool(pairs) and firsts <= set(clients) and {_as_id(site) for _, site in pairs} <= set(sites)
+
+
+def _with_point(cell: str) -> str:
+    value = read_number(cell, ",")
+    return cell if value is None else repr(value)
 
 
 def _as_value(word: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 from ..problem import Problem
 from . import grading, present
 from .generator import generate, sketch
-from .instance import Parking, score
+from .instance import Parking
 from .readers import read
 
 
@@ -21,13 +21,14 @@ PROBLEM = Problem(
     read=read,
     file_options=("drive", "walk"),
     generate=generate,
-    score=score,
+    score=grading.score,
     facts=_facts,
-    describe=present.describe,
-    rows=present.rows,
+    describe=grading.as_assigned(present.describe),
+    rows=grading.as_assigned(present.rows),
     recognise=grading.recognise,
-    parts=present.parts,
+    without_assignment=grading.route_of,
+    parts=grading.parts,
     sketch=sketch,
-    explain=present.explain,
-    plot=present.plot,
+    explain=grading.as_assigned(present.explain),
+    plot=grading.as_assigned(present.plot),
 )

@@ -1,21 +1,65 @@
 """Make sense of a choice of sites that was made elsewhere."""
 
-from ..errors import InvalidSolution
-from ..formats.reading import aside, listed
+import math
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, InvalidSolution
+from ..formats.reading import aside, listed, warn
 from ..formats.solutions import Written, places
-from .instance import PMedian, all_open
+from .instance import PMedian, all_open, score
+
+_NOT_SCORED = "the solution's assignment was not scored, since only the sites count and each client goes to its nearest"
 
 
 def recognise(instance: PMedian, written: Written) -> list[int]:
     fixed = instance.existing.ids if instance.existing else ()
     known = (*fixed, *instance.site_ids)
-    sites = written.ids("sites", "site" if written.table("site") else "id", known)
-    if written.table("client", "site"):
-        aside("the sites in the table are open, and each client goes to its nearest")
-        sites = list(dict.fromkeys(sites))
+    sites = _sites(written, known)
     found = places(sites, known, "site")
     if closed := [name for place, name in enumerate(fixed) if place not in found]:
         raise InvalidSolution(f"the fixed sites must be listed too, and these are not: {listed(closed)}")
     if fixed and len(found) != all_open(instance):
         raise InvalidSolution(f"{all_open(instance)} sites are needed, but {len(found)} are given")
-    return [place - len(fixed) for place in found if place >= len(fixed)]
+    solution = [place - len(fixed) for place in found if place >= len(fixed)]
+    objective = score(instance, solution)
+    try:
+        if pairs := written.assignment(instance.client_ids, known):
+            _compare_assignment(instance, pairs, known, found, objective)
+    except (InvalidSolution, InputError) as error:
+        warn(f"{_NOT_SCORED}; it has no cost, as {error}")
+    return solution
+
+
+def _sites(written: Written, known: tuple[str, ...]) -> list[str]:
+    if written.text is not None and set(words := written.words(known)) <= set(known):
+        return words
+    if written.table("client", "site"):
+        aside("the sites in the table are open, and each client goes to its nearest")
+        return list(dict.fromkeys(written.ids("sites", "site", known)))
+    # Beside a column of ids, one called facility may hold mere names.
+    columns = [column for column in ("site", "id") if written.table(column)]
+    fitting = [column for column in columns if any(cell in known for (cell,) in written.table(column))]
+    return written.ids("sites", [*fitting, *columns, "id"][0], known)
+
+
+def _compare_assignment(
+    instance: PMedian, pairs: list[tuple[Any, Any]], known: tuple[str, ...], opened: list[int], objective: float
+) -> None:
+    """Say what the assignment would cost, if that is not the objective."""
+    clients = places([client for client, _ in pairs], instance.client_ids, "client")
+    sites = places([site for _, site in pairs], known, "site", distinct=False)
+    if closed := sorted(set(sites) - set(opened)):
+        raise InvalidSolution(f"the site '{known[closed[0]]}' is not open")
+    fixed = instance.existing.costs if instance.existing else np.zeros((instance.clients, 0))
+    columns = [fixed[:, site] if site < fixed.shape[1] else instance.costs[:, site - fixed.shape[1]] for site in opened]
+    costs = np.column_stack(columns)
+    paid = costs.min(axis=1)
+    paid[clients] = costs[clients, [opened.index(site) for site in sites]]
+    if np.isinf(paid).any():
+        raise InvalidSolution(f"client '{instance.client_ids[paid.argmax()]}' cannot be served from its site")
+    if (total := math.fsum(instance.weights * paid)) > objective:
+        # The instance keeps no cost above that of a client's nearest fixed site.
+        amount = f"{'at least ' if instance.existing else ''}{total:.12g}"
+        warn(f"{_NOT_SCORED}; as assigned it would cost {amount}, which is {total - objective:.12g} more")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from truegap import compare
+from truegap.compare.suites.given import GivenValues
 from truegap.models import InputError
 
 PROBLEM = """
@@ -124,3 +125,31 @@ def test_results_from_outside_get_the_report_and_the_gate():
 def test_no_row_of_results_is_dropped_or_guessed(rows, cause):
     with pytest.raises(InputError, match=cause):
         compare.bench(outside(rows))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Best solutions, as of 2020\n\na20 : 20 (EUC_2D)\na100 : [90,100]\nb : 1\nb : 2\n",
+        "a20: 20\na100: 100 (best known)\n",
+        "=opt=  a20  20\n=best= a100 1e2\n=inf= b\n=unkn= c\n",
+        "# Optima\n\n| Instance | Optimum |\n|:--|--:|\n| `a20` | **20**\\* |\n| a100 | 100 |\n| b | |\n\nSee a | b.\n",
+        "Our list\nInstance;LB;UB\na20;20,0;20,0\na100;90,5;100\nb;;\n",
+        "name,best known,lower bound\na20,20,20\na100,100,\n",
+        "name,best,optimal\na20,20,yes\na100,100,no\n",
+        "Optimal values by instance name\nname value\na20 20 *\na100 100\n* proven to be optimal\n",
+        "file,value\na20,20\na100,100*\n* best known\n",
+        "Results\na20\t20*\na100\t100\nb\t\n",
+    ],
+)
+def test_optima_as_people_keep_them(text):
+    Path("optima.txt").write_text(text)
+    values = GivenValues.read("optimum", "optima.txt", Path(), None).assign([["a20"], ["a100"]], ["min", "min"])
+    assert [(one["value"], one["optimal"]) for one in values] == [(20, True), (100, False)]
+
+
+def test_the_sense_says_which_bound_is_attained():
+    Path("optima.csv").write_text("name,lower,upper\na100,50,100\n")
+    (given,) = GivenValues.read("optimum", "optima.csv", Path(), None).assign([["a100"]], ["max"])
+    assert (given["value"], given["bound"], given["optimal"]) == (50, 100, False)
+    assert bench(input="in/a100.txt", optimum="optima.csv").runs["error_range"].tolist() == ["1.00% to 102.00%"]
