@@ -1,4 +1,4 @@
-"""A solution as a file: CSV, or GeoJSON where the input was in latitude and longitude."""
+"""A solution as a file: CSV, or GeoJSON in WGS 84 where the input says where on Earth it lies."""
 
 import itertools
 import json
@@ -16,8 +16,10 @@ def check_destination(instance: Any, file: Path, sources: Iterable[Any]) -> None
     suffix = file.suffix.lower()
     if suffix not in (".csv", ".geojson", ".json"):
         raise InputError(f"{file}: the format is told from the name; end it in .csv or .geojson")
-    if suffix != ".csv" and not getattr(instance, "geographic", False):
-        raise InputError(f"{file}: GeoJSON needs an input with lat,lon; end the name in .csv")
+    if suffix != ".csv" and not (getattr(instance, "geographic", False) or getattr(instance, "crs", None)):
+        raise InputError(
+            f"{file}: GeoJSON needs an input with lat,lon or a map system; give --crs, or end the name in .csv"
+        )
     check_not_an_input(file, sources)
 
 
@@ -51,7 +53,10 @@ def save_rows(rows: list[dict[str, Any]], file: Path) -> None:
 
 
 def _geojson(rows: list[dict[str, Any]], is_closed: bool) -> dict[str, Any]:
-    """A point for each row and for each site that they place, and a line through the rows that have an `order`."""
+    """A point for each row and for each site that they place, and a line through the rows that have an `order`.
+
+    Rows that name a `line`, as bus stops do, make one open line for each.
+    """
 
     def position(row: dict[str, Any]) -> list[float]:
         return [row["lon"] - 360 * (row["lon"] > 180), row["lat"]]
@@ -71,10 +76,13 @@ def _geojson(rows: list[dict[str, Any]], is_closed: bool) -> dict[str, Any]:
     features = [
         feature("Point", position(row), {name: row[name] for name in row if name not in ("lat", "lon")}) for row in rows
     ]
-    if route := sorted((row for row in rows if row.get("order")), key=lambda row: row["order"]):
-        lines = _cut_at_the_antimeridian([position(row) for row in [*route, *route[: is_closed or len(route) == 1]]])
-        geometry = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append(feature(*geometry, {"kind": "route"}))
+    ordered = sorted((row for row in rows if row.get("order")), key=lambda row: row["order"])
+    for line in dict.fromkeys(row.get("line") for row in ordered):
+        route = [row for row in ordered if row.get("line") == line]
+        returns = (is_closed and line is None) or len(route) == 1
+        pieces = _cut_at_the_antimeridian([position(row) for row in [*route, *route[:returns]]])
+        geometry = ("LineString", pieces[0]) if len(pieces) == 1 else ("MultiLineString", pieces)
+        features.append(feature(*geometry, {"kind": "route"} | ({} if line is None else {"line": line})))
     return {"type": "FeatureCollection", "features": features}
 
 

@@ -96,6 +96,8 @@ class Town:
     people: Floats
     rules: Rules = Rules()
     operator: Operator | None = None
+    crs: str | None = field(default=None, compare=False)
+    """The map system of the points, if it is known."""
     without_bus: Floats = field(init=False, compare=False)
     """Each home's best time on foot or by rail, which no layout changes."""
     max_time: float = field(init=False, compare=False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import drawing
 from ..errors import InputError
+from ..formats.map_systems import lon_lat
 from ..formats.solutions import Written, places
 from .instance import TIE, Town, bus_times, measure, served, takings
 
@@ -36,8 +37,13 @@ def explain(town: Town, solution: Any) -> list[str]:
 
 
 def rows(town: Town, solution: Any) -> list[dict[str, Any]]:
-    routes = describe(town, solution)["routes"]
-    return [{"line": name, "order": order, "id": stop} for name in routes for order, stop in enumerate(routes[name], 1)]
+    found = []
+    for route, flags in zip(town.routes, served(town, solution), strict=True):
+        positions = lon_lat(route.points, town.crs)
+        for order, stop in enumerate(np.flatnonzero(flags).tolist(), 1):
+            place = drawing.on_the_globe(positions, stop, town.crs is not None)
+            found.append({"line": route.name, "order": order, "id": route.stop_ids[stop]} | place)
+    return found
 
 
 def recognise(town: Town, written: Written) -> list[int]:

@@ -8,21 +8,24 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ..arrays import LARGEST_NUMBER
+from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError, unknown
-from ..formats.options import TableOptions
-from ..formats.tables import Table, read_table
+from ..formats.options import MapOptions
+from ..formats.points import LAYOUTS, read_places
+from ..formats.positions import read_positions, warn_of_unused
+from ..formats.tables import Table
 from ..formats.text import is_path, read_toml
 from ..settings import Settings
 from .generator import small_town
 from .instance import Line, Rules, Town, Vehicle
 from .options import OperatorOptions, with_operator
+from .plane import in_metres
 
 Rate = Annotated[float, Field(ge=1e-6, le=1e6)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 _BUILT_IN = {"builtin:small-town": small_town}
 _ANSWERS = {"1": True, "yes": True, "true": True, "0": False, "no": False, "false": False}
-_DEMAND_COLUMNS = ("x", "y", "weight")
+_COLUMNS = ("line", "id", "optional", "x", "y", "lat", "lon", "weight")
 
 
 class BusSpec(Settings):
@@ -39,7 +42,7 @@ class RailSpec(Settings):
     dwell: Amount = Rules.rail.dwell
 
 
-class ReadOptions(OperatorOptions, TableOptions):
+class ReadOptions(OperatorOptions, MapOptions):
     pass
 
 
@@ -69,18 +72,20 @@ def read(source: Any, settings: ReadOptions) -> Town:
     if isinstance(source, str) and source.startswith("builtin:"):
         if source not in _BUILT_IN:
             raise unknown("town", source, _BUILT_IN)
+        warn_of_unused(settings.crs)
         return with_operator(_BUILT_IN[source](), settings)
     content, folder = _content(source)
     spec = TownSpec.parse(
         {**content, **settings.model_dump(exclude_unset=True)}, str(source) if is_path(source) else ""
     )
-    stops = _table(spec.stops, folder, "line,id,x,y", "optional", spec)
-    demand = _table(spec.demand, folder, ",".join(_DEMAND_COLUMNS), "", spec)
-    lines = _lines(stops, spec.railway)
+    stops = _table(spec.stops, folder, [f"line,id,{axes}" for axes in LAYOUTS], "optional", spec)
+    demand = _table(spec.demand, folder, [f"{axes},weight" for axes in LAYOUTS], "", spec)
+    points, homes, crs = in_metres(read_positions(stops, spec), read_positions(demand, spec))
+    lines = _lines(stops, points, spec.railway)
     if "railway" in spec.model_fields_set and spec.railway not in lines:
         raise InputError(f"railway: {unknown('line', spec.railway, lines)}")
     railway = lines.pop(spec.railway, None)
-    town = Town(tuple(lines.values()), railway, demand.points()[0], demand.numbers("weight"), spec.rules())
+    town = Town(tuple(lines.values()), railway, homes, demand.numbers("weight"), spec.rules(), crs=crs)
     return with_operator(town, spec)
 
 
@@ -93,14 +98,14 @@ def _content(source: Any) -> tuple[Mapping[str, Any], Path]:
     return read_toml(source, remedy), Path(source).parent
 
 
-def _table(source: Any, folder: Path, layout: str, optional: str, spec: TownSpec) -> Table:
-    options = spec.for_one_table([*layout.split(","), optional], ("line", "id", "optional", *_DEMAND_COLUMNS))
+def _table(source: Any, folder: Path, layouts: list[str], optional: str, spec: TownSpec) -> Table:
+    options = spec.for_one_table([*",".join(layouts).split(","), optional], _COLUMNS)
     source = folder / str(source).replace("\\", "/") if is_path(source) else source
-    return read_table(source, [layout], options, optional)
+    return read_places(source, layouts, options, optional)
 
 
-def _lines(table: Table, railway: str) -> dict[str, Line]:
-    points, ids = table.points()[0], table.texts("id")
+def _lines(table: Table, points: Floats, railway: str) -> dict[str, Line]:
+    ids = table.texts("id")
     answers = table.cells("optional") if "optional" in table else [""] * len(table)
     rows_by_id: dict[str, dict[str, int]] = defaultdict(dict)
     for row, name in enumerate(table.texts("line")):

@@ -60,6 +60,7 @@ def constrained(survey: Survey, p: SiteCount, capacity: float | None, constraint
         positions=survey.positions,
         site_positions=survey.site_positions,
         geographic=survey.geographic,
+        crs=survey.crs,
     )
     say("the fixed sites' opening costs count too" if instance.opening_costs[list(instance.fixed)].any() else "")
     _refuse_overload(instance)

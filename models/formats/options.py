@@ -63,7 +63,13 @@ Id = Annotated[str, BeforeValidator(lambda value: as_cell(value) if isinstance(v
 """An id in an option. From Python or TOML it may come as a number."""
 
 
-class LayoutOptions(TableOptions):
+class MapOptions(TableOptions):
+    """For a table that may hold positions."""
+
+    crs: Id | None = Field(default=None, description="The map system of a file that states none, as in EPSG:25832")
+
+
+class LayoutOptions(MapOptions):
     """For a table that may hold points, pairs or a matrix. Each settles a question that the table leaves open."""
 
     layout: Literal["points", "pairs", "matrix"] | None = None

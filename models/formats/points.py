@@ -1,10 +1,9 @@
 """A table with a row for each point."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ..arrays import Floats
 from .blocks import Block
@@ -12,14 +11,21 @@ from .cells import Grid, Row
 from .costs import numbers_from_1
 from .distances import Metric
 from .further import Further, further_values, with_further
+from .geojson import only_system
+from .grid import read_grid
 from .headers import SYNONYM, WORDED, candidates, rank
+from .map_systems import standard_code
 from .numbers import is_count, is_text
-from .options import LayoutOptions
+from .options import LayoutOptions, TableOptions
+from .positions import Positions, look_like_degrees, read_positions
 from .reading import counted, say
-from .tables import HEADER_SEARCH_ROWS, Table, find_table, table_below
+from .tables import HEADER_SEARCH_ROWS, Table, find_table, missing_header, table_below, with_defaults_of
 
 LAYOUTS = ("x,y", "lat,lon")
-_WKT = re.compile(r"(?:SRID=\d+;)?\s*POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+).*\)", re.IGNORECASE)
+_WKT = re.compile(
+    r"(?:SRID=(?P<srid>-?\d+);)?\s*(?:MULTI)?POINT\s*Z?M?[\s(]+(?P<x>[^\s()]+)\s+(?P<y>[^\s()]+)(?P<rest>.*)\)",
+    re.IGNORECASE,
+)
 
 
 class Points(NamedTuple):
@@ -28,6 +34,25 @@ class Points(NamedTuple):
     metric: Metric
     weights: Floats | None
     further: dict[str, Floats]
+    crs: str | None = None
+    unit: str = ""
+
+    @property
+    def positions(self) -> Positions:
+        return Positions(self.coordinates, self.metric, self.crs, self.unit)
+
+
+def read_places(source: Any, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table:
+    """`read_table` for layouts with positions, which a column of geometry may give too."""
+    grid = read_grid(source, options)
+    options = with_defaults_of(grid, options)
+    table = find_table(grid, layouts, options, optional)
+    if (table is None or not ("x" in table or "lat" in table)) and (split := _with_geometry_split(grid)):
+        table = find_table(split, layouts, options, optional)
+    if table is None:
+        raise missing_header(grid, layouts)
+    table.describe()
+    return table
 
 
 def named_points(grid: Grid, options: LayoutOptions, weights: bool) -> Table | None:
@@ -52,12 +77,21 @@ def _with_geometry_split(grid: Grid) -> Grid | None:
         for place in (place for place, cell in enumerate(row.cells) if _WKT.fullmatch(cell)):
             name, rows = "".join(grid.rows[index - 1].cells[place : place + 1]), grid.rows[index:]
             found = [_WKT.fullmatch("".join(row.cells[place : place + 1])) for row in rows]
-            pairs = [[f"{name} x", f"{name} y"], *(list(one.groups()) if one else ["", ""] for one in found)]
+            for below, one in zip(rows, found, strict=True):
+                if one and "," in one["rest"]:
+                    raise grid.fault(
+                        below, "the geometry holds several points; export single points or centroids", name
+                    )
+            pairs = [[f"{name} x", f"{name} y"], *([one["x"], one["y"]] if one else ["", ""] for one in found)]
             split = [
                 Row(row.line, [*row.cells[:place], *pair, *row.cells[place + 1 :]])
                 for row, pair in zip(grid.rows[index - 1 :], pairs, strict=True)
             ]
-            return replace(grid, rows=split, options={"geometry": True})
+            # PostGIS gives an unknown system the number 0, or formerly -1.
+            numbers = {int(one["srid"] or 0) for one in found if one}
+            codes = {standard_code(f"EPSG:{number}") if number > 0 else None for number in numbers}
+            shown = {"geometry": f"{name} x", "declared system": only_system(codes, grid.name)}
+            return replace(grid, rows=split, options=grid.options | shown)
     return None
 
 
@@ -91,18 +125,20 @@ def example(block: Block, roles: list[str]) -> str:
 
 
 def read_points(table: Table, options: LayoutOptions, further: Further) -> Points:
-    table, doubt = _in_degrees_or_not(with_further(table, further), options)
+    table = with_further(table, further)
     if "id" not in table and "id" not in options.columns:
         table = _with_ids(table)
-    coordinates, metric = table.points()
+    say(counted(len(table), "point"))
+    positions = read_positions(table, options)
     axes = " and ".join(map(table.title, table.layout.split(",")))
-    say(counted(len(table), "point"), f"position from {axes}" + (", in degrees" if metric == "great-circle" else doubt))
+    say(f"position from {axes}" + _remark_on_degrees(table, positions, options))
     say(f"ids from {table.title('id')}" if "id" in table else "ids are row numbers")
     say(f"weights from {table.title('weight')}" if "weight" in table else "")
     values = further_values(table)
     say(table.unused())
     ids = table.ids() if "id" in table else numbers_from_1(len(table))
-    return Points(ids, coordinates, metric, table.numbers("weight") if "weight" in table else None, values)
+    weights = table.numbers("weight") if "weight" in table else None
+    return Points(ids, positions.coordinates, positions.metric, weights, values, positions.crs, positions.unit)
 
 
 def _with_ids(table: Table) -> Table:
@@ -116,22 +152,14 @@ def _with_ids(table: Table) -> Table:
     return table
 
 
-def _in_degrees_or_not(table: Table, options: LayoutOptions) -> tuple[Table, str]:
-    """GIS programs call longitude x too. Returns the table, and a remark if its plain x and y may be degrees."""
-    if table.layout != "x,y" or "x" in options.columns:
-        return table, ""
-    points = table.points()[0]
-    if np.abs(points[:, 0]).max() > 180 or np.abs(points[:, 1]).max() > 90:
-        return table, ""
-    if table.grid.options.get("geometry"):
-        places = {{"x": "lon", "y": "lat"}.get(name, name): place for name, place in table.places.items()}
-        return replace(table, layout="lat,lon", places=places), ""
-    from_origin = np.hypot(*np.clip(0, points.min(axis=0), points.max(axis=0)))
-    is_precise = bool(np.any(np.abs(100 * points - np.rint(100 * points)) > 1e-6))
-    if not is_precise or from_origin <= np.ptp(points, axis=0).max():
-        return table, ""
+def _remark_on_degrees(table: Table, positions: Positions, options: LayoutOptions) -> str:
+    """GIS programs call longitude x too. If they may be degrees, plain x and y get a remark, others a question."""
+    if positions.is_on_the_globe:
+        return "" if positions.is_converted else ", in degrees"
+    if positions.crs or "x" in options.columns or not look_like_degrees(positions.coordinates):
+        return ""
     x, y = (table.header[table.places[axis]] or table.places[axis] + 1 for axis in "xy")
     if rank("x", str(x)) not in (None, WORDED):
-        return table, f", as on a plane (for degrees give --columns lon={x},lat={y})"
+        return f", as on a plane (for degrees give --columns lon={x},lat={y})"
     remedy = f"give --columns x={x},y={y} for a plane, or lon={x},lat={y} or lat={x},lon={y} for degrees"
     raise table.fault(0, "x", f"the positions may be degrees; {remedy}")

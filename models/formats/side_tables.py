@@ -16,6 +16,7 @@ from .layouts import Wanted, read_layout
 from .numbers import is_numeric
 from .options import LayoutOptions
 from .points import Points, named_points, read_points
+from .positions import Positions
 from .reading import counted, say
 from .tables import Table, table_below, with_defaults_of
 from .text import is_path
@@ -29,6 +30,13 @@ class Listed(NamedTuple):
     metric: Metric = "euclidean"
     weights: Floats | None = None
     further: dict[str, Floats] = {}  # noqa: RUF012  It is never changed.
+    crs: str | None = None
+    unit: str = ""
+
+    @property
+    def positions(self) -> Positions:
+        assert self.coordinates is not None
+        return Positions(self.coordinates, self.metric, self.crs, self.unit)
 
 
 class SideTable:
@@ -39,7 +47,7 @@ class SideTable:
         if is_path(source) and (split := re.fullmatch(r"(?i)(.*\.xls[xm])#(.+)", str(source))):
             source, sheet = split.groups()
         self.source, self.noun = source, noun
-        self.options = LayoutOptions(encoding=options.encoding, decimal=options.decimal, sheet=sheet)
+        self.options = LayoutOptions(encoding=options.encoding, decimal=options.decimal, sheet=sheet, crs=options.crs)
         try:
             self.grid: Grid = read_grid(source, self.options)
         except InputError as error:

@@ -33,6 +33,8 @@ class Parking:
     customer_positions: Floats | None = field(default=None, compare=False)
     geographic: bool = field(default=False, compare=False)
     """Whether the positions are longitudes and latitudes."""
+    crs: str | None = field(default=None, compare=False)
+    """The map system of the positions, if they have one other than WGS 84."""
 
     def __post_init__(self) -> None:
         drive, walk = checked(self.drive, "drive", 2), checked(self.walk, "walk", 2, infinite=True)

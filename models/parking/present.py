@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
+from ..formats.map_systems import lon_lat
 from ..tsp.present import legs
 from .instance import DEPOT, Parking, driving_and_walking
 
@@ -30,9 +31,12 @@ def explain(instance: Parking, solution: Any) -> list[str]:
 
 def rows(instance: Parking, solution: Any) -> list[dict[str, Any]]:
     """The stops in order, then each customer with its lot."""
+    is_located = instance.geographic or instance.crs is not None
+    stop_positions = lon_lat(instance.stop_positions, instance.crs)
+    customer_positions = lon_lat(instance.customer_positions, instance.crs)
     stops = [
         {"id": instance.stop_ids[stop], "kind": "lot" if stop else "depot", "order": order, "served_from": None}
-        | drawing.on_the_globe(instance.stop_positions, stop, instance.geographic)
+        | drawing.on_the_globe(stop_positions, stop, is_located)
         for order, stop in enumerate(solution, 1)
     ]
     return stops + [
@@ -42,7 +46,7 @@ def rows(instance: Parking, solution: Any) -> list[dict[str, Any]]:
             "order": None,
             "served_from": instance.stop_ids[stop],
         }
-        | drawing.on_the_globe(instance.customer_positions, customer, instance.geographic)
+        | drawing.on_the_globe(customer_positions, customer, is_located)
         for customer, stop in enumerate(_serving(instance, solution))
     ]
 

@@ -7,8 +7,10 @@ from pydantic import Field
 
 from ..errors import InputError, unknown
 from ..formats.distances import map_positions
-from ..formats.reading import say
-from ..formats.tables import Table, read_table
+from ..formats.points import read_places
+from ..formats.positions import Positions, look_like_degrees, read_positions, warn_of_unused
+from ..formats.reading import say, warn
+from ..formats.tables import Table
 from ..formats.text import is_path, read_text
 from ..formats.tsplib import is_tsplib, parse_tsplib
 from ..formats.workbooks import is_workbook
@@ -34,19 +36,21 @@ def read(source: Any, settings: ReadOptions) -> Parking:
 
     timed = settings.drive is not None and settings.walk is not None
     layouts = ["id,kind,x,y", "id,kind,lat,lon", *["id,kind"] * timed]
-    table = read_table(source, layouts, settings.for_one_table(PLACE_COLUMNS, COLUMNS), optional="weight")
+    table = read_places(source, layouts, settings.for_one_table(PLACE_COLUMNS, COLUMNS), optional="weight")
     ids, (stops, customers) = table.ids(), _roles(table)
     stop_ids, customer_ids = (tuple(ids[row] for row in rows) for rows in (stops, customers))
     if settings.p is None:
         raise InputError("the input does not say how many lots to visit; give --p N or --p any")
-    points, metric = (np.zeros((len(ids), 2)), "euclidean") if table.layout == "id,kind" else table.points()
+    where = _positions(table, settings)
+    points = where.coordinates
+    metric = where.metric
     places = Places(
         stop_ids,
         customer_ids,
         points[stops],
         points[customers],
         metric,
-        unit="m" if metric == "great-circle" else "",
+        unit=where.unit,
         ids=ids,
     )
     drive, walk = drives_and_walks(places, settings)
@@ -61,8 +65,20 @@ def read(source: Any, settings: ReadOptions) -> Parking:
         customer_ids=customer_ids,
         stop_positions=None if positions is None else positions[stops],
         customer_positions=None if positions is None else positions[customers],
-        geographic=metric == "great-circle",
+        geographic=where.is_on_the_globe,
+        crs=where.crs,
     )
+
+
+def _positions(table: Table, settings: ReadOptions) -> Positions:
+    if table.layout == "id,kind":
+        warn_of_unused(settings.crs)
+        return Positions(np.zeros((len(table), 2)), "euclidean")
+    where = read_positions(table, settings)
+    if not where.is_located and look_like_degrees(where.coordinates):
+        x, y = (table.title(axis) for axis in "xy")
+        warn(f"{x} and {y} are taken for a plane, but look like degrees; if they are, give --columns lon={x},lat={y}")
+    return where
 
 
 def _roles(table: Table) -> tuple[list[int], list[int]]:
@@ -84,6 +100,7 @@ def _ring_star(text: str, path: object, alpha: float, settings: ReadOptions) -> 
     """Labbé, Laporte, Rodríguez Martín and Salazar González (2004): every node is a stop and a customer."""
     if settings.drive is not None or settings.walk is not None:
         raise InputError("--ring-star takes all its costs from the TSPLIB file; drop --drive and --walk")
+    warn_of_unused(settings.crs)
     file = parse_tsplib(text, path, settings.rounding)
     if len(file.fixed_edges):
         raise InputError(f"{path}: FIXED_EDGES_SECTION is not supported; remove it")

@@ -43,6 +43,8 @@ class PMedian:
     site_positions: Floats | None = field(default=None, compare=False)
     """None where the clients are also the sites."""
     existing: Existing | None = field(default=None, compare=False)
+    crs: str | None = field(default=None, compare=False)
+    """The map system of the positions, if they have one other than WGS 84."""
 
     def __post_init__(self) -> None:
         costs = checked(self.costs, "costs", 2, infinite=True)

@@ -46,4 +46,5 @@ def constrained(survey: Survey, p: int, constraints: Constraints) -> PMedian:
         geographic=survey.geographic,
         site_positions=survey.site_positions,
         existing=existing,
+        crs=survey.crs,
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Flags, Floats, Ints
+from ..formats.map_systems import lon_lat
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,22 +30,25 @@ class Service:
     units: drawing.Units
     sites_stand_apart: bool
     """Whether a site may be elsewhere than at the client of its name."""
+    crs: str | None = None
 
     def rows(
         self, of_clients: Sequence[dict[str, Any]] = (), of_sites: Sequence[dict[str, Any]] = ()
     ) -> list[dict[str, Any]]:
         """Each client with its site, then any open site that serves nobody. Both may have further figures."""
-        geographic = self.units == "degrees"
+        geographic = self.units == "degrees" or self.crs is not None
+        positions = lon_lat(self.positions, self.crs)
+        site_positions = lon_lat(self.site_positions, self.crs)
 
         def row(client: int | None, site: int) -> dict[str, Any]:
             own: dict[str, Any] = {"client": self.client_ids[client or 0], "site": self.site_ids[site]}
             own |= {"cost": float(self.costs[client or 0]), "weight": float(self.weights[client or 0])}
             own |= of_clients[client or 0] if of_clients else {}
-            place = site_place = drawing.on_the_globe(self.site_positions, site, geographic)
+            place = site_place = drawing.on_the_globe(site_positions, site, geographic)
             if client is None:
                 own = dict.fromkeys(own) | {"site": self.site_ids[site]}
             else:
-                place = drawing.on_the_globe(self.positions, client, geographic)
+                place = drawing.on_the_globe(positions, client, geographic)
             beside = {f"site_{axis}": value for axis, value in site_place.items() if self.sites_stand_apart}
             return own | (of_sites[site] if of_sites else {}) | place | beside
 
@@ -81,4 +85,5 @@ def located(instance: Any, sites: Ints, *, estimate: bool) -> dict[str, Any]:
     if estimate and positions is None and are_sites:
         positions, units = drawing.placed(None, instance.costs, False)
     all_sites = positions if instance.site_positions is None else instance.site_positions
-    return {"positions": positions, "site_positions": None if all_sites is None else all_sites[sites], "units": units}
+    site_positions = None if all_sites is None else all_sites[sites]
+    return {"positions": positions, "site_positions": site_positions, "units": units, "crs": instance.crs}

@@ -36,6 +36,7 @@ class Survey:
     further: Mapping[str, Floats] = field(default_factory=dict)
     number: int | None = None
     """Which of a file's instances was chosen."""
+    crs: str | None = None
 
     def __post_init__(self) -> None:
         clients, sites = self.costs.shape

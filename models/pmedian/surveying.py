@@ -16,6 +16,7 @@ from ..formats.grid import is_frame
 from ..formats.layouts import Wanted, read_layout
 from ..formats.options import LayoutOptions
 from ..formats.points import Points
+from ..formats.positions import in_one_system, warn_of_unused
 from ..formats.reading import aside, counted, listed, recorded, say
 from ..formats.side_tables import ROLES, Listed, SideTable
 from ..formats.text import is_path, parse_numbers, read_text
@@ -26,6 +27,7 @@ from .networks import Parser, network_format
 from .survey import Constraints, Survey
 
 FILE_OPTIONS = ("sites", "clients")
+_NOUNS = ("clients", "sites")
 
 
 class SurveyOptions(Constraints, LayoutOptions):
@@ -129,6 +131,7 @@ class _Reader:
         if self.clients:
             raise InputError("the input lists the clients already; drop --clients, which is for a table of costs")
         ids, coordinates, further = clients.ids, None, clients.further
+        where = clients.positions
         if self.sites:
             sites = self.sites.read(clients.ids, self.of_sites, "", is_joined=False)
             ids, coordinates = sites.ids, sites.coordinates
@@ -137,14 +140,17 @@ class _Reader:
                 coordinates = clients.coordinates[places]
                 further = {name: values[places] if name in OF_SITES else values for name, values in further.items()}
             else:
-                _require_one_system(clients.metric == "great-circle", sites)
+                where, of_sites = in_one_system(where, sites.positions, _NOUNS)
+                coordinates = of_sites.coordinates
                 for name in further.keys() & set(OF_SITES):
                     aside(f"the {name} of the clients is not used, since they are no sites")
                 further = {name: values for name, values in further.items() if name in OF_CLIENTS}
             further |= sites.further
         require_room(len(clients.ids), len(ids), self.p or len(ids), clients.weights)
-        survey = Survey.of_points(clients.coordinates, clients.metric, self.options.rounding or "none", coordinates)
-        return replace(survey, client_ids=clients.ids, site_ids=ids, weights=clients.weights, further=further)
+        survey = Survey.of_points(where.coordinates, where.metric, self.options.rounding or "none", coordinates)
+        return replace(
+            survey, client_ids=clients.ids, site_ids=ids, weights=clients.weights, further=further, crs=where.crs
+        )
 
     def around_costs(self, survey: Survey) -> Survey:
         """The further tables choose among the sites, and add positions and figures. The costs stay."""
@@ -164,11 +170,15 @@ class _Reader:
             further = {**survey.further, **{name: values[order] for name, values in clients.further.items()}}
             survey = replace(survey, weights=weights, further=further)
             if clients.coordinates is not None and sites.coordinates is not None:
-                _require_one_system(geographic := clients.metric == "great-circle", sites)
-                positions, site_positions = (
-                    map_positions(points, sites.metric) for points in (clients.coordinates[order], sites.coordinates)
+                of_clients, of_sites = in_one_system(clients.positions, sites.positions, _NOUNS)
+                return replace(
+                    survey,
+                    positions=map_positions(of_clients.coordinates[order], of_clients.metric),
+                    site_positions=map_positions(of_sites.coordinates, of_sites.metric),
+                    geographic=of_clients.is_on_the_globe,
+                    crs=of_clients.crs,
                 )
-                return replace(survey, positions=positions, site_positions=site_positions, geographic=geographic)
+        warn_of_unused(self.options.crs)
         if clients.coordinates is not None or sites.coordinates is not None:
             aside("costs are as listed, and a map needs positions in both --sites and --clients")
         return survey
@@ -186,9 +196,3 @@ def _places(ids: tuple[str, ...], known: tuple[str, ...], table: SideTable) -> l
             f"{table.grid.name} lists {listed(strangers)}, but the input has no such {table.noun}: {remedy}"
         )
     return [place_of[name] for name in ids]
-
-
-def _require_one_system(are_clients_in_degrees: bool, sites: Listed) -> None:
-    if are_clients_in_degrees != (sites.metric == "great-circle"):
-        first, second = ("clients", "sites") if are_clients_in_degrees else ("sites", "clients")
-        raise InputError(f"the {first} are in degrees, but the {second} on a plane; give both lat,lon or both x,y")

@@ -45,6 +45,8 @@ class TSP:
     first: int = field(default=0, compare=False)
     """The city from which a tour is shown."""
     ends: Ends | None = field(default=None, compare=False)
+    crs: str | None = field(default=None, compare=False)
+    """The map system of the positions, if they have one other than WGS 84."""
 
     def __post_init__(self) -> None:
         if (self.matrix is None) == (self.coordinates is None):

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import drawing
 from ..arrays import Ints
+from ..formats.map_systems import lon_lat
 from .instance import TSP
 
 if TYPE_CHECKING:
@@ -19,8 +20,10 @@ def describe(instance: TSP, solution: Any) -> dict[str, Any]:
 
 def rows(instance: TSP, solution: Any) -> list[dict[str, Any]]:
     cities = instance.ends or instance
+    positions = lon_lat(cities.positions, instance.crs)
+    is_located = instance.geographic or instance.crs is not None
     return [
-        {"order": order, "id": cities.ids[city]} | drawing.on_the_globe(cities.positions, city, instance.geographic)
+        {"order": order, "id": cities.ids[city]} | drawing.on_the_globe(positions, city, is_located)
         for order, city in enumerate(_visits(instance, solution), 1)
     ]
 

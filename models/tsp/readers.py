@@ -1,5 +1,6 @@
 """Read TSP instances from TSPLIB files, from tables and from arrays."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..formats.grid import is_frame
 from ..formats.layouts import Wanted, read_layout
 from ..formats.options import LayoutOptions
 from ..formats.points import Points
+from ..formats.positions import warn_of_unused
 from ..formats.reading import counted, say
 from ..formats.text import is_path, read_text
 from ..formats.tsplib import is_tsplib, parse_tsplib
@@ -24,7 +26,11 @@ class ReadOptions(PathOptions, LayoutOptions):
 
 
 def read(source: Any, settings: ReadOptions) -> TSP:
-    return with_ends(_round_trip(source, settings), settings)
+    cities = _round_trip(source, settings)
+    instance = with_ends(cities, settings)
+    if cities.crs is None and not cities.geographic:
+        warn_of_unused(settings.crs)
+    return instance if instance.crs == cities.crs else replace(instance, crs=cities.crs)
 
 
 def _round_trip(source: Any, settings: ReadOptions) -> TSP:
@@ -39,7 +45,7 @@ def _round_trip(source: Any, settings: ReadOptions) -> TSP:
         return TSP(file.weights, file.coordinates, file.metric, file.rounding, file.ids, file.positions)
     found = read_layout(source, settings, Wanted(same_places=True))
     if isinstance(found, Points):
-        return TSP(coordinates=found.coordinates, metric=found.metric, rounding=rounding, ids=found.ids)
+        return TSP(coordinates=found.coordinates, metric=found.metric, rounding=rounding, ids=found.ids, crs=found.crs)
     name = str(source) if is_path(source) else "the data frame"
     return TSP(matrix=found.square(name), rounding=rounding, ids=found.row_ids)
 
