@@ -11,6 +11,12 @@ class NumericCell(str):
     """A cell that a spreadsheet or frame held as a number, and whose point is therefore a decimal point."""
 
 
+class QuantityCell(str):
+    """A number with a unit, in a column of such. It counts as a number where the layout is told."""
+
+    rough_value: float
+
+
 class UnsavedFormula(str):
     """A formula whose value the workbook does not hold, as when a script wrote it."""
 
@@ -49,7 +55,7 @@ class Grid:
 
 
 def as_cell(value: Any) -> str:
-    if isinstance(value, NumericCell | UnsavedFormula):
+    if isinstance(value, NumericCell | QuantityCell | UnsavedFormula):
         return value
     if isinstance(value, str):
         text = value.strip()

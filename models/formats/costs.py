@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from .headers import header_key
 from .reading import counted, say
+from .units import UNKNOWN, Unit
 
 
 class Costs(NamedTuple):
@@ -23,6 +24,9 @@ class Costs(NamedTuple):
     """Of the rows."""
     further: Mapping[str, Floats] = MappingProxyType({})
     """Of the rows or of the columns, by their names."""
+    unit: Unit = UNKNOWN
+    has_ids: bool = True
+    """False if the rows and columns are only numbered here, or named by a routing service."""
 
     def column_of_each_row(self) -> list[int] | None:
         """None unless both edges list the same places, perhaps in another order, case or spelling by R."""
@@ -35,7 +39,7 @@ class Costs(NamedTuple):
     def on_all_places(self) -> "Costs":
         """With every place as both a row and a column, in their order of appearance."""
         ids = tuple(dict.fromkeys([*self.row_ids, *self.column_ids]))
-        return Costs(ids, ids, self.between(ids, ids))
+        return Costs(ids, ids, self.between(ids, ids), unit=self.unit)
 
     def between(self, row_ids: tuple[str, ...], column_ids: tuple[str, ...]) -> Floats:
         """The values for these ids, with infinity for those that are not listed."""

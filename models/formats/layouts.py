@@ -2,7 +2,7 @@
 
 import re
 import string
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from .numbers import is_count, is_numeric, is_text
 from .options import LayoutOptions
 from .pairs import ENDS, looks_like_pairs, named_pairs, read_pairs, unnamed_pairs
 from .points import Points, example, named_points, read_points, unnamed_points
+from .quantities import with_quantities_marked
 from .reading import counted, listed
 from .tables import HEADER_SEARCH_ROWS, Table, with_defaults_of
 
@@ -37,10 +38,14 @@ class Wanted:
     ends: tuple[str, ...] = ()
     """The problem's own names for the ends of a pair, such as "client,site". Such pairs are taken just as listed."""
     further: Further = field(default_factory=dict)
+    dimension: str = ""
+    """Which to take where a source has both times and distances. Without it, that is a question."""
 
 
 def read_layout(source: Any, options: LayoutOptions, wanted: Wanted) -> Points | Costs:
-    grid = read_grid(source, options)
+    preferring = options.model_copy(update={"columns": options.columns | {"dimension": wanted.dimension}})
+    grid = with_quantities_marked(read_grid(source, preferring))
+    grid = replace(grid, options=grid.options | {"preferred": wanted.dimension})
     known = [*ENDS, "cost", *(["id", *_POINT_COLUMNS] if wanted.points else []), *["weight"] * wanted.weights]
     options = with_defaults_of(grid, options.for_one_table(known, known))
     try:

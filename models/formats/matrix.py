@@ -13,9 +13,11 @@ from .costs import Costs, mirrored, numbers_from_1
 from .headers import has_word, is_only_attribute, place_of, rank
 from .numbers import is_count, is_missing, is_numeric
 from .options import LayoutOptions
+from .quantities import read_costs
 from .reading import aside, listed, say
 from .summaries import TOTALS, ends_in_sums, summary_rows
-from .tables import Table
+from .tables import HEADER_SEARCH_ROWS, Table
+from .units import UNKNOWN, Unit, unit_of_header
 
 _EDGES = {(True, True): "labels on both edges", (True, False): "labels across the top"}
 _EDGES |= {(False, True): "labels down the side", (False, False): "no labels"}
@@ -85,6 +87,7 @@ def _is_property(label: str) -> bool:
 def read_matrix(block: Block, weights: Table | None, options: LayoutOptions) -> Costs:
     block = _squared_up(block)
     costs = _costs(block, options)
+    unit = costs.unit
     if ends_in_sums(costs.values) and weights is None:
         aside("left out: a last row of sums")
         costs = Costs(costs.row_ids[:-1], costs.column_ids, costs.values[:-1])
@@ -94,7 +97,8 @@ def read_matrix(block: Block, weights: Table | None, options: LayoutOptions) -> 
     costs = _with_shared_labels(costs, block)
     rows, columns = costs.values.shape
     say(f"a matrix of {rows:,} by {columns:,} with {_EDGES[block.top is not None, block.side is not None]}")
-    costs = _among_the_same_places(costs, options)
+    has_ids = block.grid.options.get("has_ids", bool(block.top or block.side))
+    costs = _among_the_same_places(costs, options)._replace(unit=unit, has_ids=has_ids)
     if weights is None:
         return costs
     say(f"weights from {weights.title('weight')}")
@@ -155,7 +159,7 @@ def _costs(block: Block, options: LayoutOptions) -> Costs:
         raise grid.fault(block.top, "an id in the header is empty or repeated; make the ids distinct")
     table = Table(grid, "matrix", top, {str(place): place for place in range(width)}, block.rows, options.decimal)
     table.require_cells(width)
-    values = np.column_stack([table.numbers(column, blank=np.inf) for column in table.places])
+    values, unit = read_costs(table, list(table.places), _stated_unit(block))
     side = numbers_from_1(len(block.rows))
     if not block.side and len(side) > width:
         for row in np.flatnonzero(np.isinf(values).all(axis=1))[:1]:
@@ -171,7 +175,16 @@ def _costs(block: Block, options: LayoutOptions) -> Costs:
         ):
             cause = f"'{label}' looks like a summary, but is not one of the other costs; delete it, or rename the place"
             raise grid.fault(block.top or block.rows[-1], cause)
-    return Costs(side, tuple(map(str, top)), values)
+    return Costs(side, tuple(map(str, top)), values, unit=unit)
+
+
+def _stated_unit(block: Block) -> Unit:
+    """By the source's structure, the corner, or a title above the matrix."""
+    first = (block.top or block.rows[0]).line
+    titles = [" ".join(row.cells) for row in block.grid.rows[:HEADER_SEARCH_ROWS] if row.line < first]
+    titles = [title for title in titles if rank("cost", title) is not None]
+    units = [block.grid.options.get("unit", UNKNOWN), *map(unit_of_header, [block.corner, *titles])]
+    return max(units, key=lambda unit: (unit.size is not None, unit != UNKNOWN))
 
 
 def _is_a_place(label: str, side: tuple[str, ...], top: list[str], values: Floats) -> bool:

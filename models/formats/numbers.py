@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..arrays import Floats
-from .cells import NumericCell, UnsavedFormula
+from .cells import NumericCell, QuantityCell, UnsavedFormula
 
 _SPELLINGS = {
     mark: re.compile(
@@ -37,7 +37,7 @@ def read_number(cell: str, mark: str) -> float | None:
 
 
 def is_numeric(cell: str) -> bool:
-    return any(read_number(cell, mark) is not None for mark in ".,")
+    return isinstance(cell, QuantityCell) or any(read_number(cell, mark) is not None for mark in ".,")
 
 
 def is_missing(cell: str) -> bool:
@@ -54,7 +54,8 @@ def rough_values(cells: Iterable[str]) -> Floats:
     """The cells as numbers under their likeliest decimal mark, or NaN. Good for evidence, not for an instance."""
     cells = list(cells)
     mark = evident_mark(cells) or "."
-    values = np.array([read_number(cell, mark) for cell in cells], dtype=float)
+    numbers = [cell.rough_value if isinstance(cell, QuantityCell) else read_number(cell, mark) for cell in cells]
+    values = np.array(numbers, dtype=float)
     return np.where(np.abs(values) < 1e100, values, np.nan)
 
 

@@ -8,20 +8,26 @@ import numpy as np
 from ..arrays import Floats
 from ..runtime.memory import require_memory
 from .cells import Grid, Row
+from .cost_columns import cost_columns, with_preferred_cost, with_unit_column
 from .costs import Costs, mirrored
 from .further import OF_SITES, further_values
-from .headers import SYNONYM, WORDED, candidates, rank
-from .numbers import is_count, is_numeric, is_text, rough_values
+from .headers import OWN, SYNONYM, WORDED, candidates, rank
+from .numbers import is_count, is_text, rough_values
 from .options import LayoutOptions
-from .reading import aside, counted, listed, say
+from .quantities import read_costs
+from .reading import aside, counted, listed, say, warn
 from .tables import Table, find_table, table_below
+from .units import unit_of_header
 
 ENDS = {"from": "from", "client": "from", "customer": "from", "to": "to", "site": "to", "lot": "to"}
 """What `--columns` may call the two ends."""
+_MISSING_AMONG_STREETS = 0.25
+"""Even three places in a row lack a third of their pairs, where a table of all pairs has only a few gaps."""
 
 
 def named_pairs(grid: Grid, options: LayoutOptions, own_ends: list[str], weights: bool) -> Table | None:
     """The table if its header names both ends. `own_ends`, such as "client,site", are the problem's words for them."""
+    options = with_preferred_cost(grid, options)
     optional = ",weight" * weights
     for ends in own_ends:
         first, second = ends.split(",")
@@ -42,13 +48,18 @@ def named_pairs(grid: Grid, options: LayoutOptions, own_ends: list[str], weights
 
 def unnamed_pairs(grid: Grid, rows: list[Row], options: LayoutOptions, weights: bool) -> Table:
     """The table with its ends in the first two columns, or where `--columns` puts them."""
-    options, has_header = _in_our_words(options, weights), _has_header(rows, options)
+    options = _in_our_words(with_preferred_cost(grid, options), weights)
+    has_header = _has_header(rows, options)
     header = rows[0] if has_header else Row(rows[0].line, [""] * max(row.width for row in rows))
     first = int(has_header and not header.cells[0] and len(header.cells) > 3)  # pandas numbers the rows.
-    ends = candidates(header.cells, ["from", "to"], _ends_only(options), SYNONYM)
-    ends = {end: ends[end] if end in options.columns else [first + place] for place, end in enumerate(("from", "to"))}
-    if len(header.cells) < 3:
+    named = candidates(header.cells, ["from", "to", "cost", "weight"], options.columns, OWN)
+    taken = {place for role, places in named.items() if role in options.columns or role == "cost" for place in places}
+    free = [place for place in range(first, len(header.cells)) if place not in taken]
+    free = [place for place in free if rank("cost", header.cells[place]) is None] + free
+    if len(header.cells) < 3 or len(set(free)) < len({"from", "to"} - options.columns.keys()):
         raise grid.fault(header, "pairs need three columns; give from, to and cost")
+    unnamed = iter(dict.fromkeys(free))
+    ends = {end: named[end] if end in options.columns else [next(unnamed)] for end in ("from", "to")}
     return _with_cost(table_below(grid, header, rows[has_header:], "from,to", ends, options), options, weights)
 
 
@@ -80,6 +91,9 @@ def looks_like_pairs(rows: list[Row], options: LayoutOptions) -> bool:
 def _has_header(rows: list[Row], options: LayoutOptions) -> bool:
     if options.labels is not None:
         return options.labels in ("both", "top")
+    named = {header for header in options.columns.values() if is_text(header)}
+    if any(cell in named or rank("cost", cell) in (OWN, SYNONYM) for cell in rows[0].cells):
+        return True
     return len(rows) > 1 and any(
         is_text(top) and not is_text(below) for top, below in zip(rows[0].cells[2:], rows[1].cells[2:], strict=False)
     )
@@ -95,21 +109,10 @@ def _ends_only(options: LayoutOptions) -> dict[str, str]:
 
 
 def _with_cost(table: Table, options: LayoutOptions, weights: bool) -> Table:
-    """Any column that is named like a cost competes for it. Without one, the only other column of numbers is it."""
     header, ends = table.header, set(table.places.values())
-    others = [place for place in range(len(header)) if place not in ends]
-    numeric = [
-        place
-        for place in others
-        if any(is_numeric(cell) for row in table.rows for cell in row.cells[place : place + 1])
-    ]
-    numeric = [place for place in numeric if place > 0 or header[0] or not is_count(row.cells[0] for row in table.rows)]
     found = candidates(header, ["cost", *["weight"] * weights], options.columns, WORDED)
     if "cost" not in options.columns:
-        unclaimed = [
-            place for place in numeric if "weight" not in options.columns or place not in found.get("weight", ())
-        ]
-        found["cost"] = [place for place in unclaimed if rank("cost", header[place]) is not None] or unclaimed
+        found["cost"] = cost_columns(table, found.get("weight", []) if "weight" in options.columns else [])
     if weights and "weight" not in options.columns:
         found["weight"] = [place for place in found["weight"] if place not in [*found["cost"], *ends]]
     if not found["cost"] and "cost" not in options.columns:
@@ -122,9 +125,10 @@ def _with_cost(table: Table, options: LayoutOptions, weights: bool) -> Table:
 def read_pairs(table: Table, options: LayoutOptions, same_places: bool, as_listed: bool) -> Costs:
     """Unless they are wanted `as_listed`, pairs among one set of places get their diagonal and their reverse."""
     table = table if as_listed else _with_one_spelling(table)
-    costs, is_listed = _as_listed(table)
+    table = with_unit_column(table)
     ends = f"ends from {table.title('from')} and {table.title('to')}"
     say(counted(len(table), "pair"), ends, f"costs from {table.title('cost')}")
+    costs, is_listed = _as_listed(table)
     if same_places or (options.directed is False) or (not as_listed and _among_the_same_places(costs, is_listed)):
         given = Costs(costs.row_ids, costs.column_ids, np.where(is_listed, 0.0, np.inf)).on_all_places().values == 0
         require_memory(32 * given.size, f"{table.grid.name}: a table of {len(given):,} places")
@@ -137,6 +141,11 @@ def read_pairs(table: Table, options: LayoutOptions, same_places: bool, as_liste
         elif options.directed is None and not as_listed and not np.array_equal(given, given.T):
             say("each row holds one way only (--directed false changes that)")
         costs = costs._replace(values=values)
+        if not as_listed and np.isinf(values).sum() >= _MISSING_AMONG_STREETS * (values.size - len(values)) > 0:
+            warn(
+                "pairs that are not listed cannot be used, and no paths are formed through other places; "
+                "if this is a list of streets, give the costs of the shortest paths instead"
+            )
     if "weight" in table:
         say(f"weights from {table.title('weight')}")
         costs = costs._replace(weights=_by_place(table, "weight", table.numbers("weight"), costs))
@@ -167,7 +176,10 @@ def _with_one_spelling(table: Table) -> Table:
 def _as_listed(table: Table) -> tuple[Costs, np.ndarray]:
     """The costs with ids in their order of appearance, and which pairs have a row."""
     table.require_cells(table.places["cost"] + 1)
-    starts, ends, values = table.texts("from"), table.texts("to"), table.numbers("cost", blank=np.inf)
+    starts = table.texts("from")
+    ends = table.texts("to")
+    column, unit = read_costs(table, ["cost"], unit_of_header(table.header[table.places["cost"]]))
+    values = column[:, 0]
     rows, columns = ({text: index for index, text in enumerate(dict.fromkeys(ids))} for ids in (starts, ends))
     require_memory(24 * len(rows) * len(columns), f"{table.grid.name}: a {len(rows):,} by {len(columns):,} table")
     matrix = np.full((len(rows), len(columns)), np.nan)
@@ -176,7 +188,8 @@ def _as_listed(table: Table) -> tuple[Costs, np.ndarray]:
         if not np.isnan(earlier) and earlier != values[row]:
             raise table.fault(row, "cost", f"the pair '{a}', '{b}' already has another value; keep one row")
         matrix[rows[a], columns[b]] = values[row]
-    return Costs(tuple(rows), tuple(columns), np.where(np.isnan(matrix), np.inf, matrix)), ~np.isnan(matrix)
+    is_listed = ~np.isnan(matrix)
+    return Costs(tuple(rows), tuple(columns), np.where(is_listed, matrix, np.inf), unit=unit), is_listed
 
 
 def _among_the_same_places(costs: Costs, is_listed: np.ndarray) -> bool:

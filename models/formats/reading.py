@@ -11,6 +11,7 @@ class Reading:
     statements: list[str] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
         return "; ".join([*self.statements, *dict.fromkeys(self.asides)])
@@ -21,13 +22,19 @@ _CURRENT: ContextVar[Reading | None] = ContextVar("reading", default=None)
 
 @contextlib.contextmanager
 def recorded() -> Iterator[Reading]:
-    token = _CURRENT.set(reading := Reading())
+    token = _CURRENT.set(reading := Reading(files=files_read()))
     try:
         yield reading
     finally:
         _CURRENT.reset(token)
+        reading.files = {}
         for warning in reading.warnings:
             warn(warning)
+
+
+def files_read() -> dict[str, bytes]:
+    """The contents by their paths. Outside a reading, none is kept."""
+    return reading.files if (reading := _CURRENT.get()) else {}
 
 
 def say(*statements: str) -> None:

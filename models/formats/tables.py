@@ -1,6 +1,7 @@
 """A table with named columns: finds the header, maps its names to ours, and turns cells into ids and numbers."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,8 @@ from .reading import aside, counted, listed, say
 from .summaries import summary_rows
 
 HEADER_SEARCH_ROWS = 30
+_AMOUNT = re.compile(r"\W{0,2}\d|PT\d")
+"""How a number begins, even one that cannot be read."""
 Options = TypeVar("Options", bound=TableOptions)
 
 
@@ -231,6 +234,10 @@ def table_below(
             raise grid.fault(header, f"{rivals} could each be {name}; rename one, or choose with --columns {name}=...")
         if found or (name in layout.split(",") and matches[name]):
             places[name] = (found or matches[name])[0]
+    for first, second in itertools.combinations([name for name in places if name != "id"], 2):
+        if places[first] == places[second]:
+            title = header.cells[places[first]] or f"column {places[first] + 1}"
+            raise grid.fault(header, f"'{title}' cannot be both {first} and {second}; name each with --columns")
     return Table(grid, layout, header.cells, places, rows, options.decimal)
 
 
@@ -239,7 +246,7 @@ def _borne_out(name: str, places: list[int], header: list[str], rows: list[Row])
     columns = {place: [row.cells[place] if place < len(row.cells) else "" for row in rows] for place in places}
     is_loose = {place: rank(name, header[place]) == WORDED for place in places}
     if name in ("weight", "cost"):
-        return [place for place in places if not is_loose[place] or any(map(is_numeric, columns[place]))]
+        return [place for place in places if not is_loose[place] or any(map(_AMOUNT.match, columns[place]))]
     if name == "id":  # A name that some rows lack is only a remark.
         places = [place for place in places if all(columns[place]) or rank(name, header[place]) == OWN]
         columns = {place: columns[place] for place in places}

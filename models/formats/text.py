@@ -14,7 +14,8 @@ import numpy as np
 from ..arrays import LARGEST_NUMBER, Floats
 from ..errors import InputError
 from .encodings import certain_encoding, guessed_encoding
-from .reading import aside
+from .file_kinds import unreadable_kind
+from .reading import aside, files_read
 
 LARGEST_FILE_BYTES = 2**30
 
@@ -24,7 +25,14 @@ def is_path(source: object) -> bool:
 
 
 def read_bytes(path: str | PathLike[str]) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+    """The file's content, unpacked if it is gzipped. While an instance is read, each of its files is opened once."""
+    files = files_read()
+    if (key := os.fspath(path)) not in files:
+        files[key] = _read_bytes(path)
+    return files[key]
+
+
+def _read_bytes(path: str | PathLike[str]) -> bytes:
     try:
         with Path(path).open("rb") as file:
             is_packed = file.peek(2)[:2] == b"\x1f\x8b"
@@ -56,6 +64,8 @@ def suffix_of(path: str | PathLike[str]) -> str:
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """The file's text, with every line ending in a newline alone."""
     raw = read_bytes(path)
+    if kind := unreadable_kind(raw, path):
+        raise InputError(f"{path}: this is {kind}")
     encoding = encoding or certain_encoding(raw)
     if encoding is None and (encoding := guessed_encoding(raw)):
         aside(f"the encoding {encoding} is a guess (--encoding names another)")

@@ -4,18 +4,21 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import datetime
 from typing import Any
 
 from ..errors import InputError, unknown
 from .cells import Grid, NumericCell, UnsavedFormula, as_cell
+from .file_kinds import is_xlsx
 from .reading import aside
 from .text import LARGEST_FILE_BYTES, is_path, read_bytes
 
 Page = list[tuple[int, list[str]]]
+_DAY_0 = datetime(1899, 12, 31)
 
 
 def is_workbook(source: Any) -> bool:
-    return is_path(source) and read_bytes(source)[:4] == b"PK\x03\x04"
+    return is_path(source) and is_xlsx(read_bytes(source))
 
 
 def workbook_grid(path: Any, sheet: str | None) -> Grid:
@@ -76,4 +79,6 @@ def _shown(cell: Any) -> str | None:
     # Excel keeps an id like 007 as the number 7 with the format 000.
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return NumericCell(str(cell.value).zfill(len(cell.number_format)))
+    if isinstance(cell.value, datetime) and cell.value.year <= _DAY_0.year + 1:  # A duration of a day or more.
+        return str(cell.value - _DAY_0)
     return as_cell(cell.value)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -13,15 +14,27 @@ from ..formats.layouts import Wanted, read_layout
 from ..formats.options import LayoutOptions
 from ..formats.reading import say
 from ..formats.text import is_path
+from ..formats.travel_units import ON_A_PLANE, Travel, in_one_unit
+from ..formats.units import LENGTH, TIME, unit_named
 
 PLACE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "weight")
 COLUMNS = (*PLACE_COLUMNS, "from", "to", "customer", "lot", "cost")
+_SHAPES_OF_WALKS = [
+    ("customers", "lots"),
+    ("customers", "stops"),
+    ("lots", "customers"),
+    ("stops", "customers"),
+    ("places", "places"),
+]
 
 
 class TravelOptions(LayoutOptions):
+    walk_weight: float = Field(default=1.0, ge=0)
     rounding: Rounding | None = None
     drive: Any = None
     walk: Any = None
+    drive_speed: float | None = Field(default=None, ge=1e-9, le=1e9, description="In km/h, where distances have a unit")
+    walk_speed: float | None = Field(default=None, ge=1e-9, le=1e9, description="In km/h, where distances have a unit")
 
 
 class Places(NamedTuple):
@@ -37,42 +50,71 @@ class Places(NamedTuple):
 
 
 def drives_and_walks(places: Places, settings: TravelOptions) -> tuple[Floats, Floats]:
+    """Stops by stops, and customers by lots."""
+    unit = unit_named(places.unit) or ON_A_PLANE
     rounding = settings.rounding or "none"
     if settings.drive is None:
-        drive = distance_matrix(places.stop_points, places.stop_points, places.metric, rounding)
+        drives = distance_matrix(places.stop_points, places.stop_points, places.metric, rounding)
+        drive = Travel("drive", drives, unit, settings.drive_speed)
     else:
-        drive = _drive_times(settings, places.stop_ids)
+        drive = _drive_times(settings, places)
     if settings.walk is None:
-        walk = distance_matrix(places.customer_points, places.stop_points[1:], places.metric, rounding)
+        walks = distance_matrix(places.customer_points, places.stop_points[1:], places.metric, rounding)
+        walk = Travel("walk", walks, unit, settings.walk_speed)
     else:
-        walk = _walk_times(settings, places.customer_ids, places.stop_ids)
-    return drive, walk
+        walk = _walk_times(settings, places)
+    return in_one_unit(drive, walk, is_weighted="walk_weight" in settings.model_fields_set)
 
 
-def _times(source: Any, role: str, ends: tuple[str, ...], settings: TravelOptions) -> tuple[Costs, str]:
-    """Pairs or a matrix, and the name of their source."""
+def _times(source: Any, role: str, ends: tuple[str, ...], speed: float | None, settings: TravelOptions) -> Costs:
+    """From pairs or a matrix."""
     options = settings.for_one_table([*",".join(ends).split(","), "cost"], COLUMNS)
     options = options.model_copy(update={"sheet": None})  # --sheet belongs to the table of places.
     if "lot" in options.columns or "customer" in options.columns:
         options = options.for_one_table(["customer", "lot", "cost"], COLUMNS)
-    name = str(source) if is_path(source) else "the data frame"
-    say(f"{role} times from {Path(name).name}")
-    costs = read_layout(source, options, Wanted(points=False, ends=ends))
+    say(f"{role}s from {Path(_name(source)).name}")
+    costs = read_layout(source, options, Wanted(points=False, ends=ends, dimension=TIME if speed is None else LENGTH))
     assert isinstance(costs, Costs)
-    return costs, name
+    return costs
 
 
-def _drive_times(settings: TravelOptions, stop_ids: tuple[str, ...]) -> Floats:
+def _name(source: Any) -> str:
+    return str(source) if is_path(source) else "the data frame"
+
+
+def _in_order(matrix: Costs, name: str, places: Places, shapes: list[tuple[str, str]]) -> Costs:
+    """A matrix without ids, labelled by the first of the `shapes` that has its size."""
+    lots = places.stop_ids[1:]
+    members = {"places": places.ids, "stops": places.stop_ids, "lots": lots, "customers": places.customer_ids}
+    sets = {kind: set(ids) for kind, ids in members.items()}
+    ids = {kind: tuple(one for one in places.ids if one in sets[kind]) for kind in members}
+    for rows, columns in shapes:
+        if matrix.values.shape == (len(ids[rows]), len(ids[columns])):
+            edges = f"the {rows}" if rows == columns else f"the {rows} by the {columns}"
+            say(f"without ids, the matrix is {edges} in the order of the table of places")
+            return matrix._replace(row_ids=ids[rows], column_ids=ids[columns])
+    height, width = matrix.values.shape
+    sizes = " or ".join(f"{len(ids[rows]):,} {rows} by {len(ids[columns]):,} {columns}" for rows, columns in shapes)
+    raise InputError(f"{name}: the matrix has no ids and is {height:,} by {width:,}; label it, or give {sizes}")
+
+
+def _drive_times(settings: TravelOptions, places: Places) -> Travel:
     """Each row is one direction. A pair that is not listed takes the quickest chain of listed ones."""
     from scipy.sparse import csgraph
 
-    matrix, name = _times(settings.drive, "drive", ("from,to",), settings)
+    matrix = _times(settings.drive, "drive", ("from,to",), settings.drive_speed, settings)
+    name = _name(settings.drive)
+    stop_ids = places.stop_ids
+    unit = matrix.unit
+    if not matrix.has_ids and not set(stop_ids) <= set(matrix.row_ids):
+        matrix = _in_order(matrix, name, places, [("stops", "stops"), ("places", "places")])
     if matrix.column_of_each_row() is not None:
         matrix = Costs(matrix.row_ids, matrix.row_ids, matrix.square(name))
     if set(stop_ids).isdisjoint(matrix.row_ids):
         raise InputError(f"{name}: none of its places is a stop in the table of places; label them with the same ids")
-    places = tuple(dict.fromkeys([*stop_ids, *matrix.row_ids, *matrix.column_ids]))
-    listed, stops = matrix.between(places, places), len(stop_ids)
+    nodes = tuple(dict.fromkeys([*stop_ids, *matrix.row_ids, *matrix.column_ids]))
+    listed = matrix.between(nodes, nodes)
+    stops = len(stop_ids)
     np.fill_diagonal(listed, 0)
     drive = listed[:stops, :stops]
     if np.isinf(drive).any():
@@ -84,17 +126,24 @@ def _drive_times(settings: TravelOptions, stop_ids: tuple[str, ...]) -> Floats:
             f"{name}: the network is disconnected, with no way from '{stop_ids[start]}' to '{stop_ids[end]}'; "
             "add one, and list a two-way street in both directions"
         )
-    return drive
+    return Travel("drive", drive, unit, settings.drive_speed)
 
 
-def _walk_times(settings: TravelOptions, customer_ids: tuple[str, ...], stop_ids: tuple[str, ...]) -> Floats:
-    matrix, name = _times(settings.walk, "walk", ("customer,lot", "from,to"), settings)
+def _walk_times(settings: TravelOptions, places: Places) -> Travel:
+    matrix = _times(settings.walk, "walk", ("customer,lot", "from,to"), settings.walk_speed, settings)
+    name = _name(settings.walk)
+    customer_ids = places.customer_ids
+    stop_ids = places.stop_ids
+    unit = matrix.unit
+    if not matrix.has_ids and not any(set(customer_ids) <= set(edge) for edge in (matrix.row_ids, matrix.column_ids)):
+        matrix = _in_order(matrix, name, places, _SHAPES_OF_WALKS)
     if set(matrix.row_ids) <= set(stop_ids):
         matrix = Costs(matrix.column_ids, matrix.row_ids, matrix.values.T)
+    is_of_all_places = set(matrix.row_ids) == set(matrix.column_ids) == set(places.ids)
     for kind, found, known in (("customer", matrix.row_ids, customer_ids), ("lot", matrix.column_ids, stop_ids)):
-        for label in sorted(set(found) - set(known))[:1]:
+        for label in [] if is_of_all_places else sorted(set(found) - set(known))[:1]:
             raise InputError(f"{name}: '{label}' is not a {kind} in the table of places; correct the id, or add it")
     walk = matrix.between(customer_ids, stop_ids[1:])
     for customer in np.flatnonzero(np.isinf(walk).all(axis=1))[:1]:
         raise InputError(f"{name}: no lot serves customer '{customer_ids[customer]}'; add a row for it")
-    return walk
+    return Travel("walk", walk, unit, settings.walk_speed)

@@ -1,0 +1,132 @@
+"""Columns of costs whose cells may carry units: a shared unit is dropped, and mixed ones are converted."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from .cells import Grid, NumericCell, QuantityCell, Row
+from .numbers import is_missing, is_numeric
+from .reading import listed, say
+from .tables import Table
+from .units import HOUR, METRE, MINUTE, SECOND, SIXTIETH, SOME_TIME, TIME, UNKNOWN, Unit, is_quantity, terms_of
+
+_SAMPLE_ROWS = 40
+_NOT_PLAIN = re.compile(r"[^-+\d.,\n]")
+
+
+def with_quantities_marked(grid: Grid) -> Grid:
+    """So that they count as numbers when the layout is told. Only whole columns do: a place may be called 5m."""
+    sample = grid.rows[:_SAMPLE_ROWS]
+    if not any(_NOT_PLAIN.search(cell) and is_quantity(cell) for row in sample for cell in row.cells[:_SAMPLE_ROWS]):
+        return grid
+    places = {place for place in range(max(len(row.cells) for row in grid.rows)) if _holds_quantities(sample, place)}
+    if len(places) < max(row.width for row in sample) and not any(is_numeric(row.cells[0]) for row in sample):
+        places.discard(0)  # Beside plain numbers, such a first column holds names.
+    rows = [
+        Row(row.line, [_marked(cell) if place in places else cell for place, cell in enumerate(row.cells)])
+        for row in grid.rows
+    ]
+    return replace(grid, rows=rows)
+
+
+def _holds_quantities(rows: list[Row], place: int) -> bool:
+    cells = [cell for row in rows[1:] for cell in row.cells[place : place + 1] if not is_missing(cell)]
+    quantities = sum(map(is_quantity, cells))
+    words = sum(not is_numeric(cell) for cell in cells) - quantities
+    return quantities >= words and (quantities > 0 or not any(cell.strip("0.,") for cell in cells))
+
+
+def _marked(cell: str) -> str:
+    if not is_quantity(cell):
+        return cell
+    marked = QuantityCell(cell)
+    marked.rough_value = sum(_rough(number) * (unit.size or 1.0) for number, unit in terms_of(cell) or ())
+    return marked
+
+
+def _rough(number: str) -> float:
+    digits = re.sub(r"[^\d.]", "", number.replace(",", "."))
+    return float(digits.replace(".", "", digits.count(".") - 1) if digits.count(".") > 1 else digits)
+
+
+def read_costs(table: Table, columns: Sequence[str], stated: Unit) -> tuple[Floats, Unit]:
+    """Rows by columns, with infinity for a missing cost, in the smallest unit that a cell has.
+
+    The `stated` unit is the header's, which holds for the cells that have none.
+    """
+    units = _units_of_cells(table, columns)
+    if not units:
+        return np.column_stack([table.numbers(column, blank=np.inf) for column in columns]), stated
+    meanings = _meanings({unit for _, unit in units.values()}, stated)
+    rows = [Row(row.line, list(row.cells)) for row in table.rows]
+    for (row, index), (number, _) in units.items():
+        rows[row].cells[table.places[columns[index]]] = number
+    bare = replace(table, rows=rows)
+    values = np.column_stack([bare.numbers(column, blank=np.inf) for column in columns])
+
+    of_cells = {cell: meanings[unit] for cell, (_, unit) in units.items()}
+    for row, index in np.argwhere(np.isfinite(values) & (values != 0)).tolist():
+        if (row, index) not in of_cells:
+            if stated.size is None:
+                raise table.fault(row, columns[index], "this cost has no unit, but others do; give each cost its unit")
+            of_cells[row, index] = stated
+    first = next(iter(of_cells.values()))
+    for (row, index), unit in of_cells.items():
+        if unit.dimension != first.dimension or (unit.size is None) != (first.size is None):
+            cause = f"{unit.name} cannot be converted to the {first.name} of other costs; give them all in one unit"
+            raise table.fault(row, columns[index], cause)
+    found = sorted(set(of_cells.values()), key=lambda unit: unit.size or 0.0)
+    for cell, unit in of_cells.items():
+        values[cell] = converted(values[cell], unit, found[0]) if unit != found[0] else values[cell]
+    if SIXTIETH in meanings and found[0].size is None:
+        say("a time such as 1:30 is taken as 90, be that minutes or seconds")
+    elif len(found) > 1:
+        say(f"{listed([unit.name for unit in found[1:]])} are converted to {found[0].name}")
+    else:
+        say(f"costs are in {found[0].name}")
+    return values, found[0]
+
+
+def converted(values: Floats, unit: Unit, wanted: Unit) -> Floats:
+    """Rounded to 15 digits, so that 72.574 km is 72574 m exactly."""
+    assert unit.size is not None and wanted.size is not None
+    if unit.size == wanted.size:
+        return values
+    products = np.asarray(values * unit.size / wanted.size)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(14 - np.floor(np.log10(products)), 0, 22)
+        return np.where(np.isfinite(products * scale), np.rint(products * scale) / scale, products)
+
+
+def _units_of_cells(table: Table, columns: Sequence[str]) -> dict[tuple[int, int], tuple[str, Unit]]:
+    """By row and column, each cell that has a unit, as one number in one unit."""
+    found: dict[tuple[int, int], tuple[str, Unit]] = {}
+    for index, column in enumerate(columns):
+        cells = table.cells(column)
+        if not _NOT_PLAIN.search("\n".join(cells)):
+            continue
+        for row, cell in enumerate(cells):
+            if not isinstance(cell, NumericCell) and (terms := terms_of(cell)):
+                number, unit = terms[-1]
+                if len(terms) > 1:
+                    total = sum(_rough(number) * (one.size or 1.0) for number, one in terms) / (unit.size or 1.0)
+                    number = NumericCell(f"{total:.15g}")
+                found[row, index] = number, unit
+    is_one_slip = len(found) == 1 < len(table) * len(columns) and not any(
+        is_quantity(table.cells(columns[index])[row]) for row, index in found
+    )
+    return {} if is_one_slip else found
+
+
+def _meanings(units: set[Unit], stated: Unit) -> dict[Unit, Unit]:
+    """What m and 1:30 mean depends on the other cells and on the header."""
+    meanings = {unit: unit for unit in units}
+    if any(unit.dimension == TIME for unit in units - {METRE} or {stated}) and METRE in units:
+        meanings[METRE] = MINUTE if stated.dimension in (TIME, UNKNOWN.dimension) else METRE
+    if SIXTIETH in units:
+        is_seconds = SECOND in units or stated in (MINUTE, SECOND)
+        meanings[SIXTIETH] = SECOND if is_seconds else MINUTE if stated == HOUR else SOME_TIME
+    return meanings
