@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .cells import Grid, QuantityCell, Row
-from .headers import OWN, has_word, rank
+from .headers import OWN, has_word, rank, words
 from .numbers import is_count, is_missing, is_numeric
 from .options import LayoutOptions
 from .tables import HEADER_SEARCH_ROWS, Table
@@ -40,17 +40,19 @@ def cost_columns(table: Table, claimed: Sequence[int]) -> list[int]:
     ]
     if numbers or texts:
         return sorted([*numbers, *texts])
-    filled = [place for place in named if _is_named_as_a_cost(header[place]) and not _is_a_remark(cells[place])]
-    readable = sorted({*plain, *with_units})
-    return filled or [place for place in readable if not _holds_ids(header[place], cells[place], place)]
+    if unreadable := [place for place in named if _is_meant_as_the_cost(header[place], cells[place])]:
+        return [place for place in unreadable if any(cells[place])]
+    return [place for place in sorted({*plain, *with_units}) if not _holds_ids(header[place], cells[place], place)]
 
 
 def _is_named_as_a_cost(header: str) -> bool:
     return rank("cost", header) is not None and not is_a_moment(header) and not has_word(header, "unit units text")
 
 
-def _is_a_remark(cells: list[str]) -> bool:
-    return not any(re.search(r"\d", cell) for cell in cells)
+def _is_meant_as_the_cost(header: str, cells: list[str]) -> bool:
+    """Words under a header such as Time of day are only remarks."""
+    has_digits = any(re.search(r"\d", cell) for cell in cells)
+    return _is_named_as_a_cost(header) and (has_digits or len(words(header)) == 1)
 
 
 def _holds_ids(header: str, cells: list[str], place: int) -> bool:

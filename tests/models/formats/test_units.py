@@ -91,6 +91,8 @@ def test_what_only_looks_like_a_quantity_stays_what_it_was():
         ("from,to,cost\nA,B,$5\nA,C,€3\nB,C,$1\n", "line 3.*cannot be converted"),
         ("from,to,cost\nA,B,5\nA,C,3x\nB,C,1\n", "line 3.*'3x' is not a number"),
         ("id,from,to,distance\n1,A,B,about 5\n2,A,C,about 3\n3,B,C,about 1\n", "'about 5' is not a number"),
+        ("from,to,distance,lanes\nA,B,far,1\nA,C,near,2\nB,C,far,2\n", "'far' is not a number"),
+        ("from,to,duration,lanes\nA,B,,1\nA,C,,2\nB,C,,2\n", "no cost"),
         ("id,from,to\n1,A,B\n2,A,C\n3,B,C\n", "no cost"),
         ("from,to,km,duration\nA,B,1,0:01:00\nA,C,2,0:01:00\nB,C,3,0:01:00\n", "could each be cost"),
     ],
