@@ -22,7 +22,7 @@ INSTANCE_TITLES = ("file", "instance", "name", "input", "filename", "(instance|p
 _NOUN = "(value|val|solution|sol|objective|obj|cost|length|tour|tourlength)?"
 _OPTIMUM = f"(known)?opt(imum|imal|ima)?{_NOUN}"
 _VALUES = ("value", "optimum", "optimal", "opt", "bestknown", "best", "bks", "objective", "cost")
-_VALUES += (_OPTIMUM, f"best(known)?{_NOUN}|bkv|primal(bound)?", "obj(ective)?(value)?|(tour)?length")
+_VALUES += (_OPTIMUM, f"best(known)?{_NOUN}|bkv|primal(bound)?", "obj(ective)?(value)?|(tour)?length", "bounds")
 _BOUNDS = {
     "lower": ("(best)?(known)?(lb|lower|lowerbound)",),
     "upper": ("(best)?(known)?(ub|upper|upperbound)",),
@@ -36,6 +36,7 @@ _NAME_AND_VALUE = re.compile(r"([^,;|\t]+?)\s*(?::|\s=)\s*([-+*]?[\d\[].*)")
 _INTERVAL = re.compile(r"\[([^\[\]]*)\]")
 _REMARK = re.compile(r"\s*(?:[(#]|\s[^\W\d]).*")
 _LEGEND = re.compile(r"(?m)^[ \t\"(\\]*\*[ )=:]+[^\W\d].*$")
+_ASTERISK = re.compile(r"^\*|\*(\s|$)")
 _LARGEST = 1e300
 
 
@@ -95,8 +96,8 @@ def _names_and_values(text: str, name: str) -> Grid | None:
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if re.search(r"\d", line)]
     lines = [(number, re.sub(r"\s+(?=:)", "", line).removeprefix("- ")) for number, line in lines if line[0] != "#"]
     rows = [(number, match.groups()) for number, line in lines if (match := _NAME_AND_VALUE.fullmatch(line))]
-    has_the_last_line = bool(rows) and rows[-1][0] == lines[-1][0]
-    is_list = has_the_last_line or len(rows) > len(lines) / 2
+    is_below_a_title = len(lines) == 2 and [number for number, _ in rows] == [lines[-1][0]]
+    is_list = len(rows) > len(lines) / 2 or (is_below_a_title and not re.search(r"[,;|\t]\d", lines[0][1]))
     return Grid.of(name, [(0, ["name", "value"]), *rows], "\t") if is_list else None
 
 
@@ -126,7 +127,7 @@ def _two_columns(grid: Grid) -> Table:
 
 def _entries(table: Table, stars_prove: bool) -> list[tuple[str, Listed]]:
     cells = {column: table.cells(column) if column in table else [""] * len(table) for column in ("value", *_BOUNDS)}
-    stars = [any(cell.startswith("*") or cell.endswith("*") for cell in row.cells) for row in table.rows]
+    stars = [any(_ASTERISK.search(cell) for cell in row.cells) for row in table.rows]
     claims = _statuses(table)
     is_stated = "value" in table and re.fullmatch(_OPTIMUM, header_key(table.title("value"))) is not None
     for row, cell in enumerate(cells["value"]):
@@ -174,7 +175,11 @@ def _numbers(table: Table, cells: dict[str, list[str]]) -> dict[str, list[float 
     rows = [Row(row.line, [_bare(column[at]) for column in cells.values()]) for at, row in enumerate(table.rows)]
     header = [table.title(column) if column in table else column for column in cells]
     bare = replace(table, header=header, places={column: place for place, column in enumerate(cells)}, rows=rows)
-    read = {column: bare.numbers(column, low=-_LARGEST, high=_LARGEST, blank=math.inf).tolist() for column in cells}
+    try:
+        read = {name: bare.numbers(name, low=-_LARGEST, high=_LARGEST, blank=math.inf).tolist() for name in cells}
+    except InputError as error:  # A suite has no --decimal for this table.
+        remedy = "write thousands without a separator, or add a 0 to the decimals"
+        raise InputError(re.sub(r"give --decimal.*", remedy, str(error))) from None
     return {column: [None if value == math.inf else value for value in values] for column, values in read.items()}
 
 

@@ -12,6 +12,7 @@ from .text import is_number
 _ARROW = re.compile(r"-{1,2}>|=>|→")
 _DIMENSION = re.compile(r"\s+[A-Za-z_]+ ?\([^()]*\)")
 """What OR-Tools' examples print after a node, such as Load(3) or Time(0,5)."""
+_DISTANCE = re.compile(r"(?i)\s(route )?(distance|cost|length|time|load)( of the route)?:[^>→]*$")
 _INDEX = re.compile(r"[0-9]{1,9}")
 
 
@@ -22,13 +23,15 @@ def tour_ids(written: Written, key: str, known: Sequence[str], sizes: range) -> 
     if not is_id_list and any(map(_ARROW.search, set(words) - set(known))):
         return _ids_or_indices(_arrow_route(written, known), known, written.name)
     rows = [line.split() for line in written.lines]
+    if len(rows) == 1 and "0" in rows[0] and "0" not in known and rows[0][0] == str(len(rows[0]) - 1):
+        rows = [rows[0][:1], rows[0][1:]]
     if len(rows) > 1 and all(_INDEX.fullmatch(word) for row in rows for word in row[:2]):
         if not is_id_list and (indices := _edge_list(rows, written.name)):
             return _by_index(indices, known, "linkern's list of edges")
         if tour := _counted_tour(rows, known, sizes, written.name, is_id_list=is_id_list):
             return tour
     ids = written.ids(key, "id", known)
-    if ids == words and Path(written.name).is_file():
+    if ids == words and not is_id_list and Path(written.name).is_file():
         _require_ids(words, known, written.name)
     return ids
 
@@ -43,7 +46,11 @@ def _require_ids(words: list[str], known: Sequence[str], name: str) -> None:
     """A wrong id makes a tour invalid, but a log or a table of another kind is no tour at all."""
     ids = set(known)
     strange = [word for word in words if word not in ids and not is_number(word)]
-    among_numbers = len(strange) > 1 and all(map(is_number, known))
+    if words == [str(len(known))]:
+        raise InputError(f"{name}: there is a count of nodes, but no tour; check that the file is complete")
+    if len(words) > 2 * len(known) + 1 and not strange:
+        raise InputError(f"{name}: there are far more numbers than stops; list only the stops, or add a header")
+    among_numbers = bool(strange) and all(map(is_number, known)) and (len(strange) > 1 or "0" in set(words) - ids)
     if among_numbers or len(strange) > len(words) / 2 or any(word.endswith(":") for word in strange):
         raise InputError(
             f"{name}: no tour can be read here, as these are no ids of the input: {listed(strange, 4)}; "
@@ -95,7 +102,7 @@ def _arrow_route(written: Written, known: Sequence[str]) -> list[str]:
     ids = set(known)
     routes: list[list[str]] = []
     for line in filter(None, _joined(written.lines)):
-        nodes = [_node(part, ids) for part in _ARROW.split(line)]
+        nodes = [_node(part, ids) for part in _ARROW.split(_DISTANCE.sub("", line))]
         if len(nodes) == 1:
             continue
         if not all(nodes):

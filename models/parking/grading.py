@@ -15,6 +15,7 @@ from ..arrays import indices
 from ..errors import InputError, InvalidSolution
 from ..formats.reading import aside, counted, listed, warn
 from ..formats.solutions import Written, opened, places
+from ..formats.summaries import is_summary_label
 from ..formats.tours import tour_ids
 from . import present
 from .instance import DEPOT, Parking, driving_and_walking
@@ -42,7 +43,8 @@ def recognise(instance: Parking, written: Written) -> list[int] | dict[str, list
 def _stops(instance: Parking, written: Written, has_assignment: bool) -> list[str]:
     customers = set(instance.customer_ids) - set(instance.stop_ids)
     if ordered := written.table("id", "order"):
-        return [stop for stop, _ in ordered if not (has_assignment and stop in customers)]
+        stops = [stop for stop, _ in ordered if not (has_assignment and stop in customers)]
+        return [stop for stop in stops if stop in instance.stop_ids or not is_summary_label(stop)]
     if not has_assignment or (written.text is None and not written.table("id")):
         return tour_ids(written, "route", instance.stop_ids, range(instance.fewest + 1, instance.most + 2))
     if stops := [stop for (stop,) in written.table("id") if stop not in instance.customer_ids]:

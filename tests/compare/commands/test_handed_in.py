@@ -33,6 +33,7 @@ def graded(text, **options):
     "text",
     [
         PLAN,
+        PLAN + "Total,,6,\n",
         "Monday's plan\n\n" + PLAN.replace(",", ";").replace("served_from", "Assigned to"),
         PLAN.replace("served_from", "Parkplatz"),
         "|id|order|lot|\n|---|---|---|\n|D|1||\n|A|2||\n|B|3||\n|a||B|\n|b||A|\n",
@@ -107,6 +108,8 @@ def tour(text, ids="1234"):
         ("4 4\n0 2 5\n2 1 3\n1 3 5\n3 0 3\n", "1234"),
         ("Objective: 16 miles\nRoute for vehicle 0:\n 0 -> 2 -> 1 -> 3 -> 0\nRoute distance: 16miles\n", "1234"),
         ("0 Load(0) -> 0 Load(0)\n0 Load(0) ->  2 Load(1) ->\n1 Time(2, 4) -> 3 Load(3) -> 0 Load(3)\n", "ABCD"),
+        ("4 0 2 1 3", "1234"),
+        ("0 -> 2 -> 1 -> 3 -> 0 Route distance: 16m", "1234"),
         ("Route: 1 -> 3 -> 2 -> 4 -> 1", "1234"),
         ("A->C\nC->B\nB->D\nD->A\n", "ABCD"),
         ("City\nName\nB\nD\n", ["City", "B", "Name", "D"]),
@@ -126,6 +129,9 @@ def test_tours_of_other_tools(text, ids):
         ("0 -> 2 -> 1 ->", "1234", "complete"),
         ("0 -> 2 -> 0\n0 -> 1 -> 3 -> 0", "1234", "2 routes"),
         ("0 -> 2 -> 1 -> 3 -> 0", "2013", "ids or indices"),
+        ("4\n", "1234", "complete"),
+        ("4\n0 1 x 3\n", "1234", "no tour can be read"),
+        ("0 2 5\n2 1 3\n1 3 5\n3 0 3\n", "1234", "far more numbers"),
         ("No solution found !", "1234", "no tour can be read"),
     ],
 )

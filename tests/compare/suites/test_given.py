@@ -131,6 +131,8 @@ def test_no_row_of_results_is_dropped_or_guessed(rows, cause):
     "text",
     [
         "Best solutions, as of 2020\n\na20 : 20 (EUC_2D)\na100 : [90,100]\nb : 1\nb : 2\n",
+        "a20 : 20* (EUC_2D)\na100 : 100\n",
+        "name,value\na20,20*\na100,100\nUpdated: 2024\n",
         "a20: 20\na100: 100 (best known)\n",
         "=opt=  a20  20\n=best= a100 1e2\n=inf= b\n=unkn= c\n",
         "# Optima\n\n| Instance | Optimum |\n|:--|--:|\n| `a20` | **20**\\* |\n| a100 | 100 |\n| b | |\n\nSee a | b.\n",
