@@ -19,7 +19,7 @@ from .numbers import is_count, is_text
 from .options import LayoutOptions, TableOptions
 from .positions import Positions, look_like_degrees, read_positions
 from .reading import counted, say
-from .tables import HEADER_SEARCH_ROWS, Table, find_table, missing_header, table_below, with_defaults_of
+from .tables import HEADER_SEARCH_ROWS, Table, find_table, table_below, table_in, with_defaults_of
 
 LAYOUTS = ("x,y", "lat,lon")
 _WKT = re.compile(
@@ -45,14 +45,9 @@ class Points(NamedTuple):
 def read_places(source: Any, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table:
     """`read_table` for layouts with positions, which a column of geometry may give too."""
     grid = read_grid(source, options)
-    options = with_defaults_of(grid, options)
-    table = find_table(grid, layouts, options, optional)
-    if (table is None or not ("x" in table or "lat" in table)) and (split := _with_geometry_split(grid)):
-        table = find_table(split, layouts, options, optional)
-    if table is None:
-        raise missing_header(grid, layouts)
-    table.describe()
-    return table
+    table = find_table(grid, layouts, with_defaults_of(grid, options), optional)
+    has_positions = table is not None and ("x" in table or "lat" in table)
+    return table_in(grid if has_positions else _with_geometry_split(grid) or grid, layouts, options, optional)
 
 
 def named_points(grid: Grid, options: LayoutOptions, weights: bool) -> Table | None:

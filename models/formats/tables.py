@@ -150,9 +150,12 @@ class Table:
 
 def read_table(source: Any, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table:
     """Read a table whose header holds one of `layouts`, such as "id,x,y", and perhaps the `optional` columns."""
-    grid = read_grid(source, options)
-    if "lat" in grid.options.get("columns", ()) and not any("lat" in layout.split(",") for layout in layouts):
-        raise InputError(f"{grid.name}: the points are in degrees, and metres are needed; project them first")
+    return table_in(read_grid(source, options), layouts, options, optional)
+
+
+def table_in(grid: Grid, layouts: Sequence[str], options: TableOptions, optional: str = "") -> Table:
+    if grid.options.get("layout") == "points" and not {"x", "lat"} & set(",".join(layouts).split(",")):
+        raise InputError(f"{grid.name}: this holds map points, but a table with {' or '.join(layouts)} is needed")
     table = find_table(grid, layouts, with_defaults_of(grid, options), optional)
     if table is None:
         raise missing_header(grid, layouts)

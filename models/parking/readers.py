@@ -23,7 +23,6 @@ _KINDS = ("depot", "lot", "customer")
 
 class ReadOptions(TravelOptions):
     p: LotCount | None = None
-    walk_weight: float = Field(default=1.0, ge=0)
     ring_star: float | None = Field(default=None, gt=0, lt=10)
 
 

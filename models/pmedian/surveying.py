@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import checked
 from ..errors import InputError
-from ..formats.costs import say_missing
+from ..formats.costs import Costs, say_missing
 from ..formats.distances import Rounding, map_positions
 from ..formats.further import OF_CLIENTS, OF_SITES
 from ..formats.grid import is_frame
@@ -120,7 +120,24 @@ class _Reader:
             return found
         self._refuse_rounding()
         say(f"{counted(len(found.row_ids), 'client')} and {counted(len(found.column_ids), 'site')}")
+        found = found if found.has_ids else self._named_in_order(found)
         return Survey(found.values, found.row_ids, found.column_ids, found.weights, further=found.further)
+
+    def _named_in_order(self, costs: Costs) -> Costs:
+        """A matrix without ids follows the tables of clients and sites, unless those count its rows and columns."""
+        with recorded():  # They are described when they are joined.
+            clients = self.clients.read(costs.row_ids, {}, self.weight, is_joined=True).ids if self.clients else ()
+            sites = self.sites.read(costs.column_ids, {}, "", is_joined=True).ids if self.sites else ()
+        if len(clients) == len(costs.row_ids) and set(clients) != set(costs.row_ids):
+            say("without ids, the rows are in the order of --clients")
+            costs = costs._replace(row_ids=clients)
+            if len(clients) == len(costs.column_ids) and set(sites) <= set(clients) and len(sites) < len(clients):
+                say("so are the columns")
+                costs = costs._replace(column_ids=clients)
+        if len(sites) == len(costs.column_ids) and set(sites) != set(costs.column_ids):
+            say("without ids, the columns are in the order of --sites")
+            costs = costs._replace(column_ids=sites)
+        return costs
 
     def _refuse_rounding(self) -> None:
         if self.options.rounding not in (None, "none"):

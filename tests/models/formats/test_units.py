@@ -290,3 +290,13 @@ def test_each_file_is_opened_once(monkeypatch):
     monkeypatch.setattr(Path, "open", lambda path, mode: opened.append(path.name) or builtins.open(path, mode))  # noqa: PTH123, SIM115
     read_instance(find_problem("parking"), "places.csv", {"p": 1, "drive": drive, "walk_speed": 5})
     assert sorted(opened) == ["drive.csv", "places.csv"]
+
+
+def test_a_matrix_without_ids_follows_the_tables_of_clients_and_sites():
+    source = saved(answers()["OSRM"])
+    options = {"p": 1, "columns": "cost=duration", "clients": saved("id,demand\nOak,5\nAsh,1\nElm,2\n", "clients.csv")}
+    among_clients = instance_of("pmedian", source, sites=saved("id\nElm\nOak\n", "sites.csv"), **options)
+    assert (among_clients.client_ids, among_clients.weights.tolist()) == (("Oak", "Ash", "Elm"), [5, 1, 2])
+    assert among_clients.costs.tolist() == SECONDS[:, [2, 0]].tolist()
+    apart = instance_of("pmedian", source, sites=saved("id\nS\nR\nQ\n", "sites.csv"), **options)
+    assert (apart.site_ids, apart.costs.tolist()) == (("S", "R", "Q"), SECONDS.tolist())
