@@ -26,7 +26,8 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "itertuples")
 
 
-def read_grid(source: Any, options: TableOptions) -> Grid:
+def read_grid(source: Any, options: TableOptions, dimension: str = "") -> Grid:
+    """Of a JSON file with both times and distances, it takes those of the `dimension`."""
     if is_frame(source):
         grid = _frame_grid(source)
     elif not is_path(source):
@@ -34,7 +35,7 @@ def read_grid(source: Any, options: TableOptions) -> Grid:
     elif is_workbook(source):
         grid = workbook_grid(source, options.sheet)
     elif is_json(text := read_text(source, options.encoding)):
-        grid = json_grid(text, str(source), options.columns)
+        grid = json_grid(text, str(source), options.columns, dimension)
     else:
         grid = text_grid(text, str(source))
     if not grid.rows:

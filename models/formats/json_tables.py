@@ -21,9 +21,8 @@ def is_json(text: str) -> bool:
     return re.match(r"\s*(\{\s*[\"}]|\[\s*([\[{]|$))", text) is not None
 
 
-def json_grid(text: str, name: str, columns: Mapping[str, str]) -> Grid:
+def json_grid(text: str, name: str, columns: Mapping[str, str], dimension: str) -> Grid:
     """Among several matrices, `columns` may choose as `cost`, or else the `dimension` that is wanted."""
-    dimension = columns.get("dimension", "")
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:

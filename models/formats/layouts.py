@@ -43,8 +43,7 @@ class Wanted:
 
 
 def read_layout(source: Any, options: LayoutOptions, wanted: Wanted) -> Points | Costs:
-    preferring = options.model_copy(update={"columns": options.columns | {"dimension": wanted.dimension}})
-    grid = with_quantities_marked(read_grid(source, preferring))
+    grid = with_quantities_marked(read_grid(source, options, wanted.dimension))
     grid = replace(grid, options=grid.options | {"preferred": wanted.dimension})
     known = [*ENDS, "cost", *(["id", *_POINT_COLUMNS] if wanted.points else []), *["weight"] * wanted.weights]
     options = with_defaults_of(grid, options.for_one_table(known, known))
