@@ -51,7 +51,7 @@ class Problem(Generic[Instance]):
     describe: Callable[[Instance, Any], dict[str, Any]] = lambda instance, solution: {"solution": solution}
     """A valid solution in the input's own ids, for JSON."""
     rows: Callable[[Instance, Any], list[dict[str, Any]]] = _as_rows
-    """A valid solution as a table. If the instance is `geographic`, each row has `lat` and `lon`."""
+    """A valid solution as a table. If the instance is `geographic` or has a `crs`, each row has `lat` and `lon`."""
     recognise: "Callable[[Instance, Written], Any]" = lambda instance, written: written.plain()
     """The way back from `describe` and `rows`, for a solution that was made elsewhere."""
     without_assignment: Callable[[Any], Any] = lambda solution: solution

@@ -14,13 +14,16 @@ from .tables import Table
 from .units import HOUR, METRE, MINUTE, SECOND, SIXTIETH, SOME_TIME, TIME, UNKNOWN, Unit, is_quantity, terms_of
 
 _SAMPLE_ROWS = 40
-_NOT_PLAIN = re.compile(r"[^-+\d.,\n]")
+_MAY_HAVE_A_UNIT = re.compile(r"\d ?[^-+\d.,'\s]|[$€£¥₹]")
+"""Rules out plain numbers and marks such as NULL at little cost."""
 
 
 def with_quantities_marked(grid: Grid) -> Grid:
     """So that they count as numbers when the layout is told. Only whole columns do: a place may be called 5m."""
     sample = grid.rows[:_SAMPLE_ROWS]
-    if not any(_NOT_PLAIN.search(cell) and is_quantity(cell) for row in sample for cell in row.cells[:_SAMPLE_ROWS]):
+    if not any(
+        _MAY_HAVE_A_UNIT.search(cell) and is_quantity(cell) for row in sample for cell in row.cells[:_SAMPLE_ROWS]
+    ):
         return grid
     places = {place for place in range(max(len(row.cells) for row in grid.rows)) if _holds_quantities(sample, place)}
     if len(places) < max(row.width for row in sample) and not any(is_numeric(row.cells[0]) for row in sample):
@@ -106,7 +109,7 @@ def _units_of_cells(table: Table, columns: Sequence[str]) -> dict[tuple[int, int
     found: dict[tuple[int, int], tuple[str, Unit]] = {}
     for index, column in enumerate(columns):
         cells = table.cells(column)
-        if not _NOT_PLAIN.search("\n".join(cells)):
+        if not _MAY_HAVE_A_UNIT.search("\n".join(cells)):
             continue
         for row, cell in enumerate(cells):
             if not isinstance(cell, NumericCell) and (terms := terms_of(cell)):
@@ -124,8 +127,8 @@ def _units_of_cells(table: Table, columns: Sequence[str]) -> dict[tuple[int, int
 def _meanings(units: set[Unit], stated: Unit) -> dict[Unit, Unit]:
     """What m and 1:30 mean depends on the other cells and on the header."""
     meanings = {unit: unit for unit in units}
-    if any(unit.dimension == TIME for unit in units - {METRE} or {stated}) and METRE in units:
-        meanings[METRE] = MINUTE if stated.dimension in (TIME, UNKNOWN.dimension) else METRE
+    if METRE in units and stated.dimension == TIME:
+        meanings[METRE] = MINUTE
     if SIXTIETH in units:
         is_seconds = SECOND in units or stated in (MINUTE, SECOND)
         meanings[SIXTIETH] = SECOND if is_seconds else MINUTE if stated == HOUR else SOME_TIME

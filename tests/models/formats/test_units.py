@@ -53,7 +53,7 @@ CELLS = [
     (["0:37:29", "1:19:18", "26:00:00.5"], [2249, 4758, 93600.5]),
     (["37:29", "1:19:18", "0:05"], [2249, 4758, 5]),
     (["1 hour 5 mins", "37 mins", "2 hours"], [65, 37, 120]),
-    (["1h30", "45m", "1h 5m"], [90, 45, 65]),
+    (["1h30", "45min", "1h 5m"], [90, 45, 65]),
     (["PT1H5M", "PT20M30S", "PT9S"], [3900, 1230, 9]),
     (["0 days 00:37:29", "1 day, 0:00:01", "0:00:02"], [2249, 86401, 2]),
     (["€12", "€1,200.50", "3 €"], [12, 1200.5, 3]),
@@ -75,6 +75,7 @@ def test_pairs_without_a_header_and_units_in_a_column_of_their_own():
     assert costs_of(saved("A,B,5 km\nA,C,300 m\nB,C,1 km\n")) == [5000, 300, 1000]
     assert costs_of(saved("from,to,distance,unit\nA,B,5,km\nA,C,300,m\nB,C,1,km\n")) == [5000, 300, 1000]
     assert costs_of(pairs(["5", "300 m", "1"], "distance (km)")) == [5000, 300, 1000]
+    assert costs_of(pairs(["1h", "45m", "5m"], "time")) == [60, 45, 5]
 
 
 def test_what_only_looks_like_a_quantity_stays_what_it_was():
@@ -87,6 +88,7 @@ def test_what_only_looks_like_a_quantity_stays_what_it_was():
     ("text", "message"),
     [
         ("from,to,cost\nA,B,5 km\nA,C,3 min\nB,C,1 km\n", "line 3.*minutes cannot be converted"),
+        ("from,to,cost\nA,B,5 min\nA,C,300 m\nB,C,1 min\n", "line 3.*metres cannot be converted"),
         ("from,to,cost\nA,B,5 km\nA,C,3\nB,C,1 km\n", "line 3.*has no unit"),
         ("from,to,cost\nA,B,$5\nA,C,€3\nB,C,$1\n", "line 3.*cannot be converted"),
         ("from,to,cost\nA,B,5\nA,C,3x\nB,C,1\n", "line 3.*'3x' is not a number"),
