@@ -11,7 +11,7 @@ from .cells import Grid, NumericCell, QuantityCell, Row
 from .numbers import is_missing, is_numeric
 from .reading import listed, say
 from .tables import Table
-from .units import HOUR, METRE, MINUTE, SECOND, SIXTIETH, SOME_TIME, TIME, UNKNOWN, Unit, is_quantity, terms_of
+from .units import HOUR, METRE, MINUTE, SECOND, SIXTIETH, SOME_TIME, TIME, Unit, is_quantity, terms_of
 
 _SAMPLE_ROWS = 40
 _MAY_HAVE_A_UNIT = re.compile(r"\d ?[^-+\d.,'\s]|[$€£¥₹]")
