@@ -40,7 +40,7 @@ FOREIGN_MODELS = [
     "One of a model's two answers comes from an LP file through mip, and the other through from_pulp. "
     f"Each has {foreign.SECONDS} s. An answer that rightly calls a model unbounded counts as proven.",
     "Large values lie between 1e7 and 9e11, wide costs are up to 1e30 apart, and large coefficients reach 1e15. "
-    "The first 400 seeds of each family were among those on which the solver was developed.",
+    "These seeds were among those on which the solver was developed.",
 ]
 MID_SIZE = [
     "These instances are too large to enumerate, and large enough to need cuts, pricing and branching. Each method's "

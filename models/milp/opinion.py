@@ -21,6 +21,8 @@ from .search import Search
 
 _CONTINUOUS_GAP = 1e-7
 """Continuous variables are only as accurate as an LP's solution, so a bound this close to their objective proves it."""
+_LP_NOISE = 1e-11
+"""A value that rounding moves by less was no more accurate in the LP's solution."""
 _LEAST_VISIBLE_COST = 1e-6
 """Ten times the back ends' dual feasibility tolerance, below which they take a reduced cost for 0."""
 _CUTOFF_MARGIN = 0.01
@@ -187,7 +189,7 @@ class Opinion(Search):
         point = self.origin + step
         costs = self.objective.sign * self.given.costs
         errors = point - self.origin - step
-        changes = np.where(np.abs(errors) > _CONTINUOUS_GAP, costs * errors, 0.0)
+        changes = np.where(np.abs(errors) > _LP_NOISE, costs * errors, 0.0)
         if np.abs(changes).sum() <= _CONTINUOUS_GAP * abs(self.given.value(point)):
             return point, True
         return np.where(changes < 0, np.nextafter(point, np.copysign(np.inf, costs)), point), False

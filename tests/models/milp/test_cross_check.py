@@ -82,7 +82,7 @@ def test_no_false_claim_against_enumeration(family):
     assert np.mean([one.verdict == "proven" for _, one in findings]) >= least_share
 
 
-@pytest.mark.parametrize("seed", [10009, 11243, 11675, 12115, 14269])
+@pytest.mark.parametrize("seed", [1281, 10009, 11243, 11675, 12115, 14269])
 def test_large_values_that_once_gave_a_false_claim(seed):
     assert [one for one in examine_foreign("large values", seed) if one.verdict == "wrong"] == []
 
