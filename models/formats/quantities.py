@@ -79,7 +79,7 @@ def read_costs(table: Table, columns: Sequence[str], stated: Unit) -> tuple[Floa
     first = next(iter(of_cells.values()))
     for (row, index), unit in of_cells.items():
         if unit.dimension != first.dimension or (unit.size is None) != (first.size is None):
-            cause = f"{unit.name} cannot be converted to the {first.name} of other costs; give them all in one unit"
+            cause = f"other costs are in {first.name}, to which {unit.name} cannot be converted; give all in one unit"
             raise table.fault(row, columns[index], cause)
     found = sorted(set(of_cells.values()), key=lambda unit: unit.size or 0.0)
     for cell, unit in of_cells.items():

@@ -51,7 +51,7 @@ def in_one_unit(first: Travel, second: Travel, is_weighted: bool) -> tuple[Float
 
 
 def _name(unit: Unit) -> str:
-    return "no stated unit" if unit == UNKNOWN else unit.name
+    return "an unstated unit" if unit == UNKNOWN else unit.name
 
 
 def _is_the_users_word(first: Unit, second: Unit) -> bool:

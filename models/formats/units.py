@@ -20,8 +20,8 @@ class Unit(NamedTuple):
 
 
 UNKNOWN = Unit()
-SOME_LENGTH = Unit("distances of no stated unit", LENGTH)
-SOME_TIME = Unit("times of no stated unit", TIME)
+SOME_LENGTH = Unit("an unstated unit of length", LENGTH)
+SOME_TIME = Unit("an unstated unit of time", TIME)
 METRE = Unit("metres", LENGTH, 1.0)
 KILOMETRE = Unit("kilometres", LENGTH, 1000.0)
 SECOND = Unit("seconds", TIME, 1.0)

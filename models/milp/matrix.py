@@ -111,7 +111,9 @@ class Mip:
 
     def exact_activity(self, row: int, point: Floats) -> Fraction:
         terms = range(self.starts[row], self.starts[row + 1])
-        return sum((self.exact("factors", term) * Fraction(point[self.columns[term]]) for term in terms), Fraction())
+        values = point[self.columns[terms.start : terms.stop]].tolist()
+        products = (self.exact("factors", term) * Fraction(value) for term, value in zip(terms, values, strict=True))
+        return sum(products, Fraction())
 
     def by_row(self, terms: Floats | Flags) -> Floats:
         """The sums of values that go with `factors`."""

@@ -132,7 +132,7 @@ def test_time_cells_of_a_workbook_and_of_a_data_frame():
     [
         *[(header, "minutes") for header in ("Time (min)", "minutes", "duration_m", "travelTimeMins")],
         *[(header, "metres") for header in ("distance_m", "Length [m]", "distanceMeters")],
-        *[("km", "kilometres"), ("duration_s", "seconds"), ("min_distance", "distances of no stated unit")],
+        *[("km", "kilometres"), ("duration_s", "seconds"), ("min_distance", "an unstated unit of length")],
         *[(header, UNKNOWN.name) for header in ("cost", "d", "from/to", "", "second choice")],
     ],
 )
