@@ -14,7 +14,7 @@ from ...models import Budget, InputError, InvalidSolution, Outcome, Problem
 from ...models.errors import Mismatch
 from ...models.formats.reading import aside, recorded, say
 from ...models.outcome import OWN_PROOF, CertifiedOutcome, ModelOutcome, Sense, shortfall
-from ...models.runtime.tracebacks import explain_exception
+from ...models.tracebacks import explain_exception
 from ..results.records import PROVEN, SOLVED, Run, Status
 from ..suites.jobs import Job, Task
 from .machine import describe_machine

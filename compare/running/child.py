@@ -61,7 +61,7 @@ def _serve(inbox: "queue.SimpleQueue[Any]", replies: BinaryIO) -> NoReturn:
     from ...models import InputError
     from ...models.budget import News
     from ...models.runtime import clock
-    from ...models.runtime.tracebacks import explain_exception
+    from ...models.tracebacks import explain_exception
     from .attempt import attempt, plain, traceback_of, unfinished
     from .program import staged
     from .progress import Progress

@@ -10,7 +10,7 @@ from ...models import InputError, Problem
 from ...models.errors import Impossible
 from ...models.formats.reading import recorded
 from ...models.formats.text import is_path
-from ...models.runtime.tracebacks import users_code
+from ...models.tracebacks import users_code
 from ..catalogue import built_in_problem, scorer_edition
 from .datasets import DataFolder, public_file, public_files
 from .functions import bind, load

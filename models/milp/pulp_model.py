@@ -8,7 +8,7 @@ import pulp
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..runtime.tracebacks import users_code
+from ..tracebacks import users_code
 from .matrix import Mip
 
 

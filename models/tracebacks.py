@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 from types import FrameType
 
-from ..budget import OutOfTime
-from ..errors import InputError
+from .budget import OutOfTime
+from .errors import InputError
 
 _LONGEST_MESSAGE = 500
 
@@ -48,6 +48,6 @@ def _is_users(file: Path) -> bool:
 
 @cache
 def _library_folders() -> list[Path]:
-    package = Path(__file__).resolve().parents[2]
+    package = Path(__file__).resolve().parents[1]
     installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return [*(package / name for name in ("models", "ga", "compare")), *(Path(name).resolve() for name in installed)]
